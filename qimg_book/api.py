@@ -1,8 +1,8 @@
 """A Sphinx extension that hands the library's public names to autodoc, group by group.
 
-A group is a folder of `qimg_lib`. The directive `{api} gates` documents that group's names, and
-`{api-names} gates` lists them as links. Both read `qimg_lib.__all__`, so a new name appears by
-itself.
+A group is one or more folders of `qimg_lib`. The directive `{api} gates` documents that group's
+names, and `{api-names} gates` lists them as links. Both read `qimg_lib.__all__`, so a new name
+appears by itself.
 """
 
 import inspect
@@ -23,13 +23,14 @@ _COMMON_BASES = ",".join(base.__name__ for base in (*Block.__mro__, tuple))
 _CODE_OR_MATHS = re.compile(r"`[^`]*`|\$\$(?P<display>[^$]+)\$\$|\$(?P<inline>[^$]+)\$")
 
 
-def _public(group: str) -> dict[str, Any]:
+def _public(groups: str) -> dict[str, Any]:
     values = {name: getattr(qimg_lib, name) for name in sorted(qimg_lib.__all__, key=str.lower)}
-    return {name: v for name, v in values.items() if v.__module__.split(".")[1] == group}
+    return {name: v for name, v in values.items() if v.__module__.split(".")[1] in groups.split()}
 
 
 class Entries(SphinxDirective):
     required_arguments = 1
+    final_argument_whitespace = True
 
     def run(self) -> list[nodes.Node]:
         lines = [".. currentmodule:: qimg_lib"]
@@ -44,6 +45,7 @@ class Entries(SphinxDirective):
 
 class Names(SphinxDirective):
     required_arguments = 1
+    final_argument_whitespace = True
 
     def run(self) -> list[nodes.Node]:
         paragraph = nodes.paragraph()

@@ -11,19 +11,19 @@ from qimg_lib.applications.search.grover import Diffusion, GroverIteration, Phas
 from qimg_lib.applications.search.oracle import DCTOracle
 from qimg_lib.applications.watermark.images import embed_watermark, extract_watermark
 from qimg_lib.applications.watermark.scheme import Watermark
+from qimg_lib.checks.assertions import check, check_equal
 from qimg_lib.classical.hilbert import hilbert_matrix
 from qimg_lib.classical.lattice import Lattice, qmf_filters, qmf_lattice
 from qimg_lib.classical.walsh import walsh_transform
-from qimg_lib.edges.checks import check, check_equal
-from qimg_lib.edges.diagrams import show_circuit
-from qimg_lib.edges.files import load_image, sample_image
-from qimg_lib.edges.plots import new_figure, show_curves, show_images, show_matrices
-from qimg_lib.edges.saving import save_image
-from qimg_lib.edges.sliders import show_slider
-from qimg_lib.edges.tables import show_table
 from qimg_lib.encodings.frqi import FRQI
 from qimg_lib.encodings.nass import NASS
 from qimg_lib.encodings.neqr import NEQR
+from qimg_lib.figures.diagrams import show_circuit
+from qimg_lib.figures.plots import new_figure, show_curves, show_images, show_matrices
+from qimg_lib.figures.sliders import show_slider
+from qimg_lib.figures.tables import show_table
+from qimg_lib.files.loading import load_image, sample_image
+from qimg_lib.files.saving import save_image
 from qimg_lib.gates.chain import RotationChain
 from qimg_lib.gates.controlled import BorrowingNot
 from qimg_lib.gates.hadamard import HadamardLayer

@@ -9,11 +9,12 @@ from typing import Any
 import cirq
 import numpy as np
 
-from qimg_lib.classical.pixels import real_array
-from qimg_lib.classical.shapes import Shape, as_shape, axis_bits, one_of, padded, split_axes
+from qimg_lib.classical.shapes import Shape, as_shape, axis_bits, padded, split_axes
 from qimg_lib.encodings.nass import NASS
 from qimg_lib.gates.block import Block, Operations, Qubits
 from qimg_lib.gates.fourier import add_in_fourier, from_fourier, to_fourier
+from qimg_lib.inputs.arguments import one_of
+from qimg_lib.inputs.pixels import real_array
 from qimg_lib.running.memory import require_room
 from qimg_lib.running.simulate import run_on_array, unitary
 

@@ -1,1 +1,1 @@
-"""Plain NumPy: shapes, pixels, the Walsh transform, the QMF lattice, Hilbert matrices."""
+"""Plain NumPy: shapes, the Walsh transform, the QMF lattice, Hilbert matrices, pruning."""

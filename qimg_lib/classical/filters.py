@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pywt
 
-from qimg_lib.classical.pixels import real_array
+from qimg_lib.inputs.pixels import real_array
 
 # A PyWavelets name, or the low-pass and high-pass taps.
 WaveletKey = str | tuple[tuple[float, ...], ...]

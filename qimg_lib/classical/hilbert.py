@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qimg_lib.classical.shapes import whole_number
+from qimg_lib.inputs.arguments import whole_number
 
 
 def hilbert_matrix(n: int) -> np.ndarray:

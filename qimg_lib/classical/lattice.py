@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from qimg_lib.classical.filters import WaveletKey, filter_pair, orthogonality_defects, wavelet_key
-from qimg_lib.classical.pixels import real_array
+from qimg_lib.inputs.pixels import real_array
 
 
 def rotation(angle: float) -> np.ndarray:

@@ -2,30 +2,17 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
+
+from qimg_lib.inputs.arguments import whole_number
 
 Shape = tuple[int, ...]
 T = TypeVar("T")
 
 # Large states are worked on in pieces of this many amplitudes, which stay in the processor's cache.
 CHUNK = 1 << 14
-
-
-def whole_number(value: Any, name: str, minimum: int | None = 0) -> int:
-    """Returns `value` as an int, or says why the argument `name` cannot have it."""
-    if isinstance(value, bool) or not isinstance(value, int | np.integer):
-        raise TypeError(f"{name} must be a whole number, not {value!r}.")
-    if minimum is not None and value < minimum:
-        raise ValueError(f"{name} must be at least {minimum}, not {value}.")
-    return int(value)
-
-
-def one_of(value: Any, name: str, choices: Sequence[Any]) -> None:
-    """Refuses a value of the argument `name` that is not among `choices`."""
-    if value not in choices:
-        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
 
 
 def as_shape(shape: int | Iterable[int]) -> Shape:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import chdtrc
 
-from qimg_lib.classical.slips import warn
 from qimg_lib.encodings.results import BIT_ORDERS, Counts, reverse_bits
+from qimg_lib.inputs.arguments import warn
 
 _BACKWARDS = f"These bits look reversed: only then are all positions equally likely. {BIT_ORDERS}"
 

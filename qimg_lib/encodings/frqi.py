@@ -7,7 +7,6 @@ import cirq
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from qimg_lib.classical.pixels import from_unit, to_unit
 from qimg_lib.classical.quality import allowed_error
 from qimg_lib.classical.shapes import chunks
 from qimg_lib.classical.walsh import drop_smallest, drop_while
@@ -15,6 +14,7 @@ from qimg_lib.encodings.layout import Layout
 from qimg_lib.encodings.results import Counts
 from qimg_lib.gates.hadamard import HadamardLayer
 from qimg_lib.gates.multiplexer import MultiplexedRy
+from qimg_lib.inputs.pixels import from_unit, to_unit
 from qimg_lib.running.count import cost
 
 

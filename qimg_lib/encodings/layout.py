@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from qimg_lib.classical import shapes
 from qimg_lib.classical.shapes import Shape
-from qimg_lib.classical.slips import warn
 from qimg_lib.encodings import doubts
 from qimg_lib.encodings.results import Counts, read_counts, read_state
+from qimg_lib.inputs.arguments import warn
 from qimg_lib.running.simulate import Seed, sample_counts
 
 Register = tuple[cirq.Qid, ...]

@@ -7,12 +7,12 @@ import cirq
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qimg_lib.classical.pixels import real_array
 from qimg_lib.classical.quality import allowed_error, peak_of
 from qimg_lib.encodings.layout import Layout
 from qimg_lib.encodings.results import Counts
 from qimg_lib.encodings.sparse import sparse_circuit
 from qimg_lib.gates.multiplexer import MultiplexedRy
+from qimg_lib.inputs.pixels import real_array
 from qimg_lib.running.count import cost
 from qimg_lib.running.simulate import simulate
 

@@ -7,13 +7,12 @@ import cirq
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from qimg_lib.classical.pixels import from_unit, real_array, to_unit
-from qimg_lib.classical.shapes import whole_number
-from qimg_lib.classical.slips import warn
 from qimg_lib.encodings.layout import Layout
 from qimg_lib.encodings.results import Counts
 from qimg_lib.gates.hadamard import HadamardLayer
 from qimg_lib.gates.multiplexer import MultiplexedRy
+from qimg_lib.inputs.arguments import warn, whole_number
+from qimg_lib.inputs.pixels import from_unit, real_array, to_unit
 
 
 class NEQR(Layout):

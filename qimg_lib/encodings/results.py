@@ -13,9 +13,8 @@ import cirq
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qimg_lib.classical.shapes import one_of
-from qimg_lib.classical.slips import warn
 from qimg_lib.gates.block import Qubits
+from qimg_lib.inputs.arguments import one_of, warn
 
 Counts = Mapping[Any, Any] | cirq.Result
 

@@ -7,6 +7,7 @@ from typing import Any
 from qimg_lib.classical import shapes
 from qimg_lib.classical.shapes import Shape
 from qimg_lib.gates.block import Block, Qubits
+from qimg_lib.inputs.arguments import whole_number
 
 
 class ArrayGate(Block):
@@ -64,7 +65,7 @@ def _checked_axes(axes: Any, shape: Shape) -> tuple[int, ...]:
     if axes is None:
         return tuple(range(count))
     listed = axes if isinstance(axes, Iterable) else [axes]
-    given = [shapes.whole_number(axis, "Each entry of axes", None) for axis in listed]
+    given = [whole_number(axis, "Each entry of axes", None) for axis in listed]
     chosen = tuple(axis % count for axis in given if -count <= axis < count)
     if not given or len(set(chosen)) < len(given):
         raise ValueError(

@@ -8,7 +8,8 @@ from typing import Any, ClassVar, dataclass_transform
 import cirq
 import numpy as np
 
-from qimg_lib.classical.shapes import chunks, whole_number
+from qimg_lib.classical.shapes import chunks
+from qimg_lib.inputs.arguments import whole_number
 
 Qubits = Sequence[cirq.Qid]
 Operations = Iterator[cirq.OP_TREE]

@@ -6,8 +6,9 @@ A table, here, holds one 2 x 2 matrix for each value of the controls: its shape 
 import cirq
 import numpy as np
 
-from qimg_lib.classical.shapes import chunks, whole_number
+from qimg_lib.classical.shapes import chunks
 from qimg_lib.gates.block import Block, Operations, Qubits
+from qimg_lib.inputs.arguments import whole_number
 
 
 class RotationChain(Block):

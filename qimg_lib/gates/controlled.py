@@ -9,9 +9,9 @@ import cirq
 import numpy as np
 from scipy.linalg import schur
 
-from qimg_lib.classical.shapes import whole_number
 from qimg_lib.gates.block import IndexMap, Operations, Qubits
 from qimg_lib.gates.multiplexer import gray_code_circuit
+from qimg_lib.inputs.arguments import whole_number
 
 _TINY = 1e-14
 _GRAY_CODE_CONTROLS = 6  # up to here 2^k CNOTs beat the linear network

@@ -3,9 +3,9 @@
 import cirq
 import numpy as np
 
-from qimg_lib.classical.shapes import whole_number
 from qimg_lib.classical.walsh import walsh_transform
 from qimg_lib.gates.block import Block, Operations, Qubits
+from qimg_lib.inputs.arguments import whole_number
 
 
 class HadamardLayer(Block):

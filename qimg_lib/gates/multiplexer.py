@@ -5,11 +5,12 @@ from collections.abc import Callable
 import cirq
 import numpy as np
 
-from qimg_lib.classical.pixels import real_array
-from qimg_lib.classical.shapes import CHUNK, chunks, one_of
+from qimg_lib.classical.shapes import CHUNK, chunks
 from qimg_lib.classical.tours import nearest_first, route_length
 from qimg_lib.classical.walsh import walsh_transform
 from qimg_lib.gates.block import CONSTRUCTIONS, Block, Operations, Qubits
+from qimg_lib.inputs.arguments import one_of
+from qimg_lib.inputs.pixels import real_array
 
 
 def _short_order(subsets: np.ndarray, n: int, end: int) -> np.ndarray:

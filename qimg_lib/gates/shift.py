@@ -5,9 +5,9 @@ from typing import cast
 import cirq
 import numpy as np
 
-from qimg_lib.classical.shapes import one_of, whole_number
 from qimg_lib.gates.block import IndexMap, Operations, Qubits
 from qimg_lib.gates.fourier import add_in_fourier, from_fourier, to_fourier
+from qimg_lib.inputs.arguments import one_of, whole_number
 
 
 class CyclicShift(IndexMap):

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import cirq
 import numpy as np
 
-from qimg_lib.classical.shapes import one_of, whole_number
 from qimg_lib.gates.block import CONSTRUCTIONS, Block, Operations, Qubits
+from qimg_lib.inputs.arguments import one_of, whole_number
 
 
 def swap_layers(order: Sequence[int]) -> list[list[tuple[int, int]]]:

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 
 import cirq
 
-from qimg_lib.classical.shapes import one_of
 from qimg_lib.gates.block import Block
+from qimg_lib.inputs.arguments import one_of
 from qimg_lib.running.lower import elementary_operations, why_not_unitary
 from qimg_lib.running.simulate import placed
 

@@ -7,11 +7,11 @@ import cirq
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qimg_lib.classical.pixels import plain_array
-from qimg_lib.classical.shapes import axis_bits, padded, split_axes, whole_number
-from qimg_lib.classical.slips import warn
+from qimg_lib.classical.shapes import axis_bits, padded, split_axes
 from qimg_lib.gates.array import ArrayGate
 from qimg_lib.gates.block import Block, Power, on_qubits
+from qimg_lib.inputs.arguments import warn, whole_number
+from qimg_lib.inputs.pixels import plain_array
 from qimg_lib.running.count import cost
 from qimg_lib.running.lower import why_not_unitary
 from qimg_lib.running.memory import require_room

@@ -14,6 +14,7 @@ from qimg_lib.gates.controlled import if_zero, where
 from qimg_lib.gates.fourier import phase_and_swap, to_fourier
 from qimg_lib.gates.shift import CyclicShift
 from qimg_lib.gates.wires import BitReversal
+from qimg_lib.inputs.arguments import one_of
 
 
 class CosineTransform(ArrayGate):
@@ -46,7 +47,7 @@ class CosineTransform(ArrayGate):
     construction: str = "optimized"
 
     def __post_init__(self) -> None:
-        shapes.one_of(self.construction, "construction", CONSTRUCTIONS)
+        one_of(self.construction, "construction", CONSTRUCTIONS)
         super().__post_init__()
 
     @property

@@ -9,10 +9,10 @@ from typing import Any
 import cirq
 import numpy as np
 
-from qimg_lib.classical.shapes import one_of
 from qimg_lib.gates.array import ArrayGate
 from qimg_lib.gates.block import CONSTRUCTIONS, IndexMap, Operations, Qubits
 from qimg_lib.gates.wires import WirePermutation, swap_layers
+from qimg_lib.inputs.arguments import one_of
 
 _ODD_DIGITS = 0b1010_1010_1010_1010  # bit k is 1 for odd k; a side has at most 16 bits
 

@@ -11,6 +11,7 @@ from qimg_lib.classical.lattice import factored
 from qimg_lib.classical.shapes import Shape
 from qimg_lib.gates.array import ArrayGate
 from qimg_lib.gates.block import CONSTRUCTIONS, Operations, Qubits
+from qimg_lib.inputs.arguments import one_of, whole_number
 from qimg_lib.transforms.wavelet_circuits import fourier_circuit, paper_circuit
 from qimg_lib.transforms.wavelet_step import step
 
@@ -23,9 +24,9 @@ class _FilterBank(ArrayGate):
     _pyramid: ClassVar[bool]
 
     def __post_init__(self) -> None:
-        shapes.one_of(self.construction, "construction", CONSTRUCTIONS)
+        one_of(self.construction, "construction", CONSTRUCTIONS)
         super().__post_init__()
-        self._set(wavelet=wavelet_key(self.wavelet), level=shapes.whole_number(self.level, "level"))
+        self._set(wavelet=wavelet_key(self.wavelet), level=whole_number(self.level, "level"))
         if self.level > (deepest := min(shapes.axis_bits(self._sides))):
             raise ValueError(
                 f"level={self.level} is too deep: each level halves every side of {self._sides}. "

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from qimg_lib.applications.search.dct import DCTSearchResult, dct_search
 from qimg_lib.applications.search.progress import progress_bar
-from qimg_lib.classical.pixels import from_unit, to_unit
-from qimg_lib.classical.shapes import chunks, whole_number
+from qimg_lib.classical.shapes import chunks
+from qimg_lib.inputs.arguments import whole_number
+from qimg_lib.inputs.pixels import from_unit, to_unit
 from qimg_lib.running.simulate import Seed
 
 

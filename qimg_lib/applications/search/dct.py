@@ -14,7 +14,7 @@ from qimg_lib.applications.search.basis import pattern
 from qimg_lib.applications.search.boyer import SearchResult, boyer_search
 from qimg_lib.applications.search.grover import PhaseOracle
 from qimg_lib.applications.search.progress import progress_bar
-from qimg_lib.classical.pixels import real_array
+from qimg_lib.inputs.pixels import real_array
 from qimg_lib.running.simulate import Seed
 
 _ROUNDING = 1e-14  # what rounding may do to a coefficient, as a share of the signal's norm

@@ -5,8 +5,8 @@ import functools
 import cirq
 import numpy as np
 
-from qimg_lib.classical.shapes import whole_number
 from qimg_lib.gates.block import Block, Operations, Qubits, apply_gate, is_unitary_gate
+from qimg_lib.inputs.arguments import whole_number
 
 
 def _flip_sign_of(index: int, qubits: Qubits) -> Operations:

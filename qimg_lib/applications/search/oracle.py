@@ -11,10 +11,10 @@ import numpy as np
 
 from qimg_lib.applications.search.arithmetic import Gates, add_multiple, at_least, lookup
 from qimg_lib.applications.search.basis import cosines
-from qimg_lib.classical.pixels import real_array
-from qimg_lib.classical.shapes import whole_number
 from qimg_lib.gates.ancillas import clean_ancillas, no_stock_qasm
 from qimg_lib.gates.block import Block, Operations, Qubits
+from qimg_lib.inputs.arguments import whole_number
+from qimg_lib.inputs.pixels import real_array
 
 _MOST_BITS = 30  # in a sample or a cosine, so that their products fit in 64
 

@@ -8,8 +8,8 @@ from PIL import Image, ImageOps
 from qimg_lib.applications.watermark.marks import LUMA
 from qimg_lib.applications.watermark.scheme import Watermark, require_same_shape
 from qimg_lib.applications.watermark.votes import decide
-from qimg_lib.classical.pixels import from_unit, to_unit
 from qimg_lib.classical.shapes import Shape
+from qimg_lib.inputs.pixels import from_unit, to_unit
 
 
 def embed_watermark(

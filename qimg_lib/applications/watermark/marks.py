@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from qimg_lib.classical import shapes
-from qimg_lib.classical.pixels import real_array, to_unit
 from qimg_lib.classical.shapes import Shape, as_shape
+from qimg_lib.inputs.pixels import real_array, to_unit
 from qimg_lib.running.simulate import run_on_array
 from qimg_lib.transforms.hilbert import HilbertScramble
 

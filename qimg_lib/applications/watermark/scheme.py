@@ -14,11 +14,12 @@ from qimg_lib.applications.watermark.marks import Placement, as_bits
 from qimg_lib.applications.watermark.votes import ROUNDING_ERROR, Evidence, decide
 from qimg_lib.classical import shapes
 from qimg_lib.classical.filters import wavelet_key
-from qimg_lib.classical.pixels import from_unit, to_unit
 from qimg_lib.classical.shapes import Shape
 from qimg_lib.encodings.frqi import FRQI
 from qimg_lib.encodings.layout import Counts
 from qimg_lib.gates.block import CONSTRUCTIONS
+from qimg_lib.inputs.arguments import one_of
+from qimg_lib.inputs.pixels import from_unit, to_unit
 from qimg_lib.running.memory import require_room
 from qimg_lib.running.simulate import run_on_array, simulate
 
@@ -79,12 +80,12 @@ class Watermark:
         strength: float | None = None,
         scramble: bool = False,
     ) -> None:
-        shapes.one_of(scheme, "scheme", ("printed", "intended", "repaired"))
+        one_of(scheme, "scheme", ("printed", "intended", "repaired"))
         self._scheme, self._wavelet = scheme, wavelet_key(wavelet)
         if scheme == "printed" and self._wavelet != "db2":
             raise ValueError("The printed step has no wavelet to choose. Use scheme='repaired'.")
         self._band = ("LL" if robust else "HH") if band is None else band
-        shapes.one_of(self._band, "band", tuple(circuits.BANDS))
+        one_of(self._band, "band", tuple(circuits.BANDS))
         if strength is None:
             strength = 5 if scheme != "repaired" else 8 if robust else 4
         if not isinstance(strength, int | float | np.integer | np.floating):
@@ -120,7 +121,7 @@ class Watermark:
         The decoders expect the carrier as `circuit` loads it: clipped, and padded with its edges.
         `construction="paper"` has one multi-controlled rotation per coefficient.
         """
-        shapes.one_of(construction, "construction", CONSTRUCTIONS)
+        one_of(construction, "construction", CONSTRUCTIONS)
         return self._embedding(self._placement.spread(as_bits(mark)), construction)
 
     def _embedding(self, weights: np.ndarray, construction: str = "optimized") -> cirq.Circuit:

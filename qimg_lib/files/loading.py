@@ -10,13 +10,12 @@ import numpy as np
 import pywt.data
 from PIL import Image, ImageOps
 
-from qimg_lib.classical.levels import Levels, data_range, usual_range
-from qimg_lib.classical.shapes import one_of, whole_number
-from qimg_lib.classical.slips import warn
-from qimg_lib.classical.viewing import levels_as_viewed
-from qimg_lib.edges.formats import diagnose
-from qimg_lib.edges.frames import MAX_PIXELS, Frame, Unreadable, read_with_pillow
-from qimg_lib.edges.tiff import TIFF_SIGNATURES, read_tiff
+from qimg_lib.files.formats import diagnose
+from qimg_lib.files.frames import MAX_PIXELS, Frame, Unreadable, read_with_pillow
+from qimg_lib.files.tiff import TIFF_SIGNATURES, read_tiff
+from qimg_lib.inputs.arguments import one_of, warn, whole_number
+from qimg_lib.inputs.levels import Levels, data_range, usual_range
+from qimg_lib.inputs.pillow import levels_as_viewed
 
 Source = str | os.PathLike[str] | BinaryIO | bytes | bytearray | memoryview
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import DTypeLike
 from PIL import Image
 
-from qimg_lib.classical.slips import warn
-from qimg_lib.classical.viewing import as_array, as_viewed
+from qimg_lib.inputs.arguments import warn
+from qimg_lib.inputs.pillow import as_array, as_viewed
 
 
 def plain_array(data: Any) -> np.ndarray:

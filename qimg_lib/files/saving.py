@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from qimg_lib.classical.orientation import orientation_of, upright
-from qimg_lib.classical.pixels import from_unit, real_array, to_unit
-from qimg_lib.classical.viewing import as_viewed
+from qimg_lib.inputs.orientation import orientation_of, upright
+from qimg_lib.inputs.pillow import as_viewed
+from qimg_lib.inputs.pixels import from_unit, real_array, to_unit
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "JPEG": {"quality": 95},

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from qimg_lib.edges.console import printable
+from qimg_lib.checks.console import printable
 
 
 class Table:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Rectangle
 
-from qimg_lib.edges.plots import PAGE_WIDTH, new_figure
+from qimg_lib.figures.plots import PAGE_WIDTH, new_figure
 from qimg_lib.gates.block import on_qubits
 
 _UNIT = 0.36  # inches between wires; all other lengths are in this unit

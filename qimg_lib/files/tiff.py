@@ -10,11 +10,8 @@ import numpy as np
 import tifffile
 from tifffile import EXTRASAMPLE, PHOTOMETRIC
 
-from qimg_lib.classical.levels import Levels
-from qimg_lib.classical.orientation import ORIENTATION
-from qimg_lib.classical.slips import warn
-from qimg_lib.edges.formats import TRUNCATED
-from qimg_lib.edges.frames import (
+from qimg_lib.files.formats import TRUNCATED
+from qimg_lib.files.frames import (
     Frame,
     Unreadable,
     current_frame,
@@ -22,6 +19,9 @@ from qimg_lib.edges.frames import (
     opened,
     read_with_pillow,
 )
+from qimg_lib.inputs.arguments import warn
+from qimg_lib.inputs.levels import Levels
+from qimg_lib.inputs.orientation import ORIENTATION
 
 TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 _GREY = (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.MINISWHITE)

@@ -10,10 +10,10 @@ from typing import BinaryIO
 import numpy as np
 from PIL import Image, UnidentifiedImageError
 
-from qimg_lib.classical.levels import Levels
-from qimg_lib.classical.orientation import orientation_of
-from qimg_lib.classical.viewing import as_viewed, deep_levels
-from qimg_lib.edges.formats import is_heif
+from qimg_lib.files.formats import is_heif
+from qimg_lib.inputs.levels import Levels
+from qimg_lib.inputs.orientation import orientation_of
+from qimg_lib.inputs.pillow import as_viewed, deep_levels
 
 MAX_PIXELS = 100_000_000
 Frame = Image.Image | Levels  # ready to be shown, or still to be scaled to 8 bits

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import to_rgb
 from PIL import Image
 
-from qimg_lib.classical.viewing import as_array
+from qimg_lib.inputs.pillow import as_array
 
 
 def as_matrix(title: str, data: Any) -> np.ndarray:

@@ -6,8 +6,8 @@ import numpy as np
 from PIL import Image, ImageCms
 from PIL.TiffImagePlugin import BITSPERSAMPLE, PHOTOMETRIC_INTERPRETATION
 
-from qimg_lib.classical.levels import Levels, data_range, usual_range
-from qimg_lib.classical.orientation import orientation_of, upright
+from qimg_lib.inputs.levels import Levels, data_range, usual_range
+from qimg_lib.inputs.orientation import orientation_of, upright
 
 
 def as_viewed(image: Image.Image) -> Image.Image:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qimg_lib.edges.console import printable
+from qimg_lib.checks.console import printable
 
 
 def check(condition: bool | np.bool_, claim: str) -> None:

@@ -1,1 +1,0 @@
-"""Where the library meets people: image files, plots and checks."""

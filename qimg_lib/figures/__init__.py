@@ -1,0 +1,1 @@
+"""Figures, circuit diagrams, sliders and tables for notebooks."""

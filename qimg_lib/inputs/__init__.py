@@ -1,0 +1,1 @@
+"""Reading what a caller passes: arguments, arrays of pixels, and Pillow images."""
