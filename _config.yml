@@ -18,7 +18,7 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 repository:
-  url: "" # qimg_book/repository.py finds it; the default is Jupyter Book's own
+  url: "" # qimg_book/site/repository.py finds it; the default is Jupyter Book's own
 
 html:
   home_page_in_navbar: true
@@ -39,10 +39,8 @@ sphinx:
       - sphinxcontrib.bibtex
       - sphinx_exercise
       - sphinx-mathjax-offline
-      - sphinx.ext.autodoc
-      - sphinx.ext.napoleon
-      - qimg_book.api
-      - qimg_book.buttons
+      - qimg_book.site.api
+      - qimg_book.site.buttons
     include_patterns: ["book/**"]
     language: en
     nb_execution_raise_on_error: true

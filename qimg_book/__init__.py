@@ -1,1 +1,1 @@
-"""Tools around the book: building it, writing its notebooks, and running a course."""
+"""Tools around the book. It has three jobs: the `site`, the `notebooks`, and the `course`."""

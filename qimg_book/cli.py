@@ -8,9 +8,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from qimg_book import course
-from qimg_book.address import find_site
 from qimg_book.contents import Book, installed_sources
-from qimg_book.notebooks import handouts, notebooks
+from qimg_book.site.address import find_site
 from qimg_book.writing import RECORD, remove_stale, write_files
 
 _EXTRAS = {
@@ -68,6 +67,8 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _notebooks(options: argparse.Namespace) -> None:
+    from qimg_book.notebooks import handouts, notebooks
+
     folder = options.folder.expanduser()
     site = find_site()
     chapters = notebooks(Book(installed_sources()), site)
@@ -95,7 +96,7 @@ def _book(options: argparse.Namespace) -> None:
 
 def _build(options: argparse.Namespace) -> None:
     _require("book", "Building the book")
-    from qimg_book.build import build
+    from qimg_book.site.build import build
 
     site = build(Book(options.folder.expanduser()), options.chapter)
     print(f"The book is in {site}\nOpen {(site / 'index.html').as_uri()}")
@@ -103,7 +104,7 @@ def _build(options: argparse.Namespace) -> None:
 
 def _pdf(options: argparse.Namespace) -> None:
     _require("pdf", "Making the PDF")
-    from qimg_book.pdf import make_pdf
+    from qimg_book.site.pdf import make_pdf
 
     print(f"The PDF is {make_pdf(Book(options.folder.expanduser()))}")
 

@@ -8,13 +8,17 @@ from typing import Any
 
 import yaml
 
+PACKAGE_FOLDER = Path(__file__).resolve().parent
+HANDOUTS = PACKAGE_FOLDER / "course" / "handouts"
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+
 _FRONT_MATTER = re.compile(r"\A---\n.*?\n---\n", re.DOTALL)
 
 
 def installed_sources() -> Path:
     """The folder with `_toc.yml`: inside the package from a wheel, beside it in a checkout."""
-    package = Path(__file__).resolve().parent
-    return package / "sources" if (package / "sources").is_dir() else package.parent
+    packaged = PACKAGE_FOLDER / "sources"
+    return packaged if packaged.is_dir() else PACKAGE_FOLDER.parent
 
 
 @dataclasses.dataclass(frozen=True)

@@ -5,7 +5,7 @@ import importlib.util
 from pathlib import Path
 
 _EXTRAS = {
-    "course": ("nbgrader", "jupytext", "ipykernel"),
+    "course": ("nbgrader", "ipykernel"),
     "lab": ("ipykernel", "jupyter_client"),
 }
 

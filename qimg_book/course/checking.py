@@ -3,6 +3,7 @@
 import dataclasses
 from pathlib import Path
 
+from qimg_book.contents import HANDOUTS
 from qimg_book.course.cells import Notebook, parse_notebook
 from qimg_book.course.downloads import Entry, read_file
 from qimg_book.course.notes import edited_note
@@ -10,8 +11,6 @@ from qimg_book.course.planning import Test, plan
 from qimg_book.course.reports import say
 from qimg_book.course.running import run
 from qimg_book.course.submissions import read
-
-HANDOUTS = Path(__file__).parents[1] / "handouts"
 
 
 def check_notebook(path: Path, handout: Path | None = None, timeout: int = 60) -> bool:

@@ -10,14 +10,13 @@ import nbformat
 from nbformat import NotebookNode
 from nbgrader import preprocessors, utils
 
-from qimg_book.address import VARIABLE, find_site
+from qimg_book.contents import HANDOUTS, KERNEL, PACKAGE_FOLDER
 from qimg_book.course.cells import parse_code
-from qimg_book.course.checking import HANDOUTS
 from qimg_book.course.reports import say
-from qimg_book.installing import with_install_cell
+from qimg_book.notebooks.installing import as_file, with_install_cell
+from qimg_book.site.address import VARIABLE, find_site
 from qimg_book.writing import write_files
 
-KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 # The sources say only what is true of a cell; nbgrader's schema wants every field.
 _DEFAULTS = {"grade": False, "solution": False, "task": False, "schema_version": 3}
 _NBGRADER_CONFIG = b"""\
@@ -40,7 +39,7 @@ def read_sources(
     `by_hand` allows cells that are marked by hand, which only nbgrader can do.
     """
     if folder is None:
-        beside_package = Path(__file__).parents[2] / "assignments"
+        beside_package = PACKAGE_FOLDER.parent / "assignments"
         folder = Path("assignments") if Path("assignments").is_dir() else beside_package
     paths = {p.stem: p for p in sorted(folder.glob("*.md")) if p.stem.lower() != "readme"}
     if not paths:
@@ -106,26 +105,27 @@ def handout(source: NotebookNode) -> NotebookNode:
 
 def write_handouts(sources: Mapping[str, NotebookNode], folder: Path) -> list[str]:
     """Writes NAME.ipynb for each source. Returns the edited files that it left alone."""
-    files = {f"{name}.ipynb": _file(handout(source)) for name, source in sources.items()}
-    if folder.resolve() != HANDOUTS.resolve():  # the package's own get the cell when written out
-        files = _with_install_cells(files)
-    return _write(folder, files)
+    handouts = {f"{name}.ipynb": handout(source) for name, source in sources.items()}
+    if folder.resolve() != HANDOUTS:  # the package's own get the cell when they are written out
+        handouts = _with_install_cells(handouts)
+    return _write(folder, _files(handouts))
 
 
 def write_nbgrader_course(sources: Mapping[str, NotebookNode], folder: Path) -> list[str]:
     """Writes a course folder for nbgrader's own commands. Returns the files that it left alone."""
-    files = {f"source/{name}/{name}.ipynb": _file(source) for name, source in sources.items()}
-    return _write(folder, {"nbgrader_config.py": _NBGRADER_CONFIG} | _with_install_cells(files))
+    by_path = {f"source/{name}/{name}.ipynb": source for name, source in sources.items()}
+    files = _files(_with_install_cells(by_path))
+    return _write(folder, {"nbgrader_config.py": _NBGRADER_CONFIG} | files)
 
 
-def _with_install_cells(files: Mapping[str, bytes]) -> dict[str, bytes]:
+def _with_install_cells(notebooks: Mapping[str, NotebookNode]) -> dict[str, NotebookNode]:
     if (site := find_site()) is None:
         say(f"For notebooks that install the library, as on Colab, set {VARIABLE} to your site.")
-    return {name: with_install_cell(file, site) for name, file in files.items()}
+    return {name: with_install_cell(notebook, site) for name, notebook in notebooks.items()}
 
 
-def _file(notebook: NotebookNode) -> bytes:
-    return f"{nbformat.writes(notebook)}\n".encode()
+def _files(notebooks: Mapping[str, NotebookNode]) -> dict[str, bytes]:
+    return {name: as_file(notebook) for name, notebook in notebooks.items()}
 
 
 def _write(folder: Path, files: Mapping[str, bytes]) -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-from qimg_book.pdf.printing import OFFLINE, find_browser
+from qimg_book.site.pdf.printing import OFFLINE, find_browser
 from tests.book.support import ROOT, write_tiny_book
 
 

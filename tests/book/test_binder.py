@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 
 import qimg_lib as qi
 from qimg_book.contents import Book
-from qimg_book.repository import Repository
+from qimg_book.site.repository import Repository
 from tests.book.support import ROOT, fresh_clone, new_environment, run, user_environment
 
 pytestmark = [

@@ -2,11 +2,12 @@
 
 import json
 import re
+import shutil
 import sys
 
 import pytest
 
-from tests.book.support import NUMBERED_EQUATIONS, append, cell, qimg, run
+from tests.book.support import NUMBERED_EQUATIONS, ROOT, append, cell, qimg, run
 
 pytestmark = pytest.mark.slow
 
@@ -73,6 +74,14 @@ def test_one_chapter_builds_on_a_fresh_checkout_and_others_keep_their_outputs(ti
     assert re.findall(r"(\S+) ran in", output) == ["book/one/first"]
     assert "the sum is 2" in html(tiny, "one/first")
     assert "second says 42" in html(tiny, "two/second")
+
+
+def test_a_copy_of_the_first_release_builds_with_its_own_configuration(tiny):
+    shutil.copy(ROOT / "tests/book/data/release-1-config.yml", tiny / "_config.yml")
+    append(tiny / "book/index.md", "```{api} edges\n```")
+    qimg("build", "--chapter", "index", cwd=tiny)
+    assert 'id="qimg_lib.load_image"' in html(tiny, "index")
+    assert 'href="../../notebooks/02-second.ipynb"' in html(tiny, "two/second")
 
 
 def test_with_a_remote_each_chapter_links_to_its_notebook_on_binder(tiny):

@@ -16,9 +16,9 @@ from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
-from qimg_book.installing import install_cell
 from qimg_book.notebooks import handouts
-from qimg_book.wheel import write_wheel
+from qimg_book.notebooks.installing import install_cell
+from qimg_book.site.wheel import write_wheel
 from tests.book.support import (
     ROOT,
     append,

@@ -42,7 +42,7 @@ def real():
 def test_citations_links_captions_and_admonitions_become_plain_markdown(tiny):
     text = prose(parse(Book(tiny))["01-first.ipynb"])
     assert "Le et al. (2011) and others (Sun and Li, 2020; Høyer, 1997)" in text
-    assert "- Høyer (1997). *Efficient quantum transforms*. arXiv:quant-ph/9702028." in text
+    assert "- Peter Høyer. Efficient quantum transforms. 1997. arXiv:quant-ph/9702028." in text
     assert "[the end](02-second.ipynb#The-end%2C-at-last)" in text
     assert "[the next\nchapter](02-second.ipynb#The-second) and to the sources." in text
     assert "[this](#Exercise-1%3A-Add)" in text
@@ -62,6 +62,16 @@ def test_equations_are_numbered_by_chapter_and_guards_are_folded_whole(tiny):
     assert "$$\nb\n\\tag{2.2}\n$$\n\nSee Eq. (2.2)." in prose(notebook)
     folded = [cell.metadata["jupyter"] for cell in notebook.cells if cell.source == "assert True"]
     assert folded == [{"source_hidden": True, "outputs_hidden": True}]
+
+
+def test_only_a_whole_tag_folds_a_cell(tiny):
+    append(tiny / "book/two/second.md", "```{code-cell}\n:tags: [never-hide-input]\nshown = 1\n```")
+    cells = parse(Book(tiny))["02-second.ipynb"].cells
+    assert [cell.metadata for cell in cells if cell.source == "shown = 1"] == [{}]
+
+
+def test_the_same_sources_give_the_same_files(tiny):
+    assert notebooks(Book(tiny)) == notebooks(Book(tiny))
 
 
 def test_a_solution_folds_under_its_heading_and_what_follows_does_not(tiny):
@@ -87,6 +97,8 @@ def test_a_solution_folds_under_its_heading_and_what_follows_does_not(tiny):
         ("{cite:t}`nobody`", "no entry 'nobody'"),
         ("{eq}`nothing`", "label 'nothing'"),
         ("[a](#nowhere)", "label 'nowhere'"),
+        ("```{code-cell}\n:tags: [hide-cell\n1\n```", "Invalid YAML"),
+        ("```{note}\n:class: [wide\nText.\n```", "{note}: Invalid YAML"),
     ],
 )
 def test_what_a_notebook_cannot_show_is_refused_with_the_page_and_the_cause(tiny, addition, cause):

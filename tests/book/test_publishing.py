@@ -10,8 +10,8 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from qimg_book.address import find_site
-from qimg_book.repository import Repository, find_repository, web_address
+from qimg_book.site.address import find_site
+from qimg_book.site.repository import Repository, find_repository, web_address
 from tests.book.support import ROOT, run
 
 

@@ -10,9 +10,9 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 import qimg_lib
-from qimg_book.address import find_site
 from qimg_book.contents import Book
 from qimg_book.notebooks import notebooks
+from qimg_book.site.address import find_site
 from tests.book.support import ROOT, serve
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("site")]

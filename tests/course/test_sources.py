@@ -12,7 +12,7 @@ from qimg_book.course.cells import cells_of, only_installs
 from qimg_book.course.sources import handout, read_sources
 
 ROOT = Path(__file__).parents[2]
-HANDOUTS = ROOT / "qimg_book" / "handouts"
+HANDOUTS = ROOT / "qimg_book" / "course" / "handouts"
 
 # Notebooks that students have stored depend on these. Add to them; never change one.
 ANSWERS = {
@@ -105,7 +105,7 @@ def test_the_shipped_handouts_are_current(sources):
     for name, source in sources.items():
         shipped = nbformat.read(HANDOUTS / f"{name}.ipynb", 4)
         nbformat.validate(shipped)
-        assert shipped == handout(source), "Run `qimg assign qimg_book/handouts`."
+        assert shipped == handout(source), "Run `qimg assign qimg_book/course/handouts`."
 
 
 @pytest.mark.parametrize("name", ANSWERS)

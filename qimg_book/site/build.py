@@ -10,10 +10,10 @@ from jupyter_cache.base import CacheBundleIn
 from myst_nb.core.read import MystMetadataParsingError, read_myst_markdown_notebook
 from nbformat import NotebookNode
 
-from qimg_book.address import find_site
 from qimg_book.contents import Book, Page
-from qimg_book.execute import execute_all
 from qimg_book.notebooks import notebooks
+from qimg_book.site.address import find_site
+from qimg_book.site.execute import execute_all
 
 
 def build(book: Book, chapter: str | None = None) -> Path:

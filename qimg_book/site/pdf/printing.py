@@ -10,7 +10,7 @@ from playwright.sync_api import Error, Page, sync_playwright
 from pypdf import PdfReader, PdfWriter
 from pypdf.generic import IndirectObject
 
-from qimg_book.pdf.manuscript import Heading
+from qimg_book.site.pdf.manuscript import Heading
 
 OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 _OLDEST_BROWSER = 131  # the first that prints text in a page's margins

@@ -1,10 +1,15 @@
 """The first cell of every notebook, which installs the library from the site if it is missing."""
 
-import json
+import copy
+import functools
 import re
 import zlib
-from pathlib import Path
-from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell
+
+from qimg_book.contents import PACKAGE_FOLDER
 
 INSTALL_FILE = "install.txt"  # in the site: a requirements file that names the current wheel
 
@@ -68,8 +73,8 @@ if sum(zlib.crc32(_file.read_text("utf-8").encode()) for _file in _files) != <ch
     )"""
 
 
-def install_cell(site: str | None, code: str = "") -> dict[str, Any]:
-    """The cell, in Jupyter's format.
+def install_cell(site: str | None, code: str = "") -> NotebookNode:
+    """The cell.
 
     Args:
         site: The published book's address. Without it the cell can only say what to do.
@@ -83,26 +88,26 @@ def install_cell(site: str | None, code: str = "") -> dict[str, Any]:
     ]
     values = {"site": site or "", "file": INSTALL_FILE, "checksum": str(_checksum())}
     source = re.sub(r"<(\w+)>", lambda name: values[name[1]], "".join([_LIBRARY, *others, _CHECKS]))
-    return {
-        "id": "install",
-        "cell_type": "code",
-        "execution_count": None,
-        "metadata": {"cellView": "form", "jupyter": {"source_hidden": True}},  # Colab, JupyterLab
-        "outputs": [],
-        "source": source.splitlines(True),
-    }
+    folded = {"cellView": "form", "jupyter": {"source_hidden": True}}  # on Colab, in JupyterLab
+    return new_code_cell(source, id="install", metadata=folded)
 
 
-def with_install_cell(file: bytes, site: str | None) -> bytes:
-    """A notebook file with the cell put first."""
-    notebook = json.loads(file)
-    code = ("".join(cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code")
-    notebook["cells"].insert(0, install_cell(site, "\n".join(code)))
-    return f"{json.dumps(notebook, indent=1, ensure_ascii=False)}\n".encode()
+def with_install_cell(notebook: NotebookNode, site: str | None) -> NotebookNode:
+    """A copy of the notebook with the cell put first."""
+    code = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    extended = copy.copy(notebook)
+    extended.cells = [install_cell(site, code), *notebook.cells]
+    return extended
 
 
+def as_file(notebook: NotebookNode) -> bytes:
+    """The notebook as Jupyter would save it."""
+    return f"{nbformat.writes(notebook)}\n".encode()
+
+
+@functools.cache
 def _checksum() -> int:
     """Of this package's code, as the cell computes it: builds may share a version number."""
-    root = Path(__file__).parents[1]
+    root = PACKAGE_FOLDER.parent
     files = [*root.glob("qimg_lib/**/*.py"), *root.glob("qimg_book/**/*.py")]
     return sum(zlib.crc32(file.read_text("utf-8").encode()) for file in files)

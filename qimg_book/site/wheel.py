@@ -7,8 +7,8 @@ from urllib.parse import quote
 
 from hatchling.builders.wheel import WheelBuilder
 
-from qimg_book.address import PACKAGE, WHEELS
-from qimg_book.installing import INSTALL_FILE
+from qimg_book.notebooks.installing import INSTALL_FILE
+from qimg_book.site.address import PACKAGE, WHEELS
 
 
 def is_checkout(root: Path) -> bool:

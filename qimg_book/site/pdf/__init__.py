@@ -4,10 +4,10 @@ import re
 import tempfile
 from pathlib import Path
 
-from qimg_book.address import find_site
 from qimg_book.contents import Book
-from qimg_book.pdf.manuscript import manuscript
-from qimg_book.pdf.printing import find_browser, print_pdf
+from qimg_book.site.address import find_site
+from qimg_book.site.pdf.manuscript import manuscript
+from qimg_book.site.pdf.printing import find_browser, print_pdf
 
 FILE = "book.pdf"
 

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 from qimg_book.contents import installed_sources
-from qimg_book.repository import Repository, find_repository, web_address
+from qimg_book.site.repository import Repository, find_repository, web_address
 
 PACKAGE = "qimg-lib"
 VARIABLE = "QIMG_SITE_URL"
