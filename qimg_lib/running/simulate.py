@@ -1,6 +1,7 @@
 """Running circuits on Cirq's simulators."""
 
 import collections
+import itertools
 from collections.abc import Iterable
 
 import cirq
@@ -17,6 +18,9 @@ from qimg_lib.running.lower import why_not_unitary
 from qimg_lib.running.memory import require_room
 
 Seed = int | np.random.Generator | None
+
+# Our gates span whole registers, so Cirq would gain nothing by keeping unentangled qubits apart.
+_SIMULATOR = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
 
 
 def simulate(
@@ -42,11 +46,12 @@ def simulate(
     circuit, qubits = placed(circuit, qubits)
     require_room(len(qubits))
     _require_unitary(circuit)
-    simulator = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
     start = _checked_state(initial_state, len(qubits))
-    # Stepping gives the state itself, where `final_state_vector` would make a rescaled copy.
-    steps = simulator.simulate_moment_steps(circuit, qubit_order=qubits, initial_state=start)
-    return collections.deque(steps, maxlen=1)[0].state_vector(copy=False)
+    state = cirq.StateVectorSimulationState(qubits=qubits, initial_state=start, dtype=np.complex128)
+    # Each step works on `state` itself, whereas `Simulator.simulate` would return a rescaled copy.
+    for _ in _SIMULATOR.simulate_moment_steps(circuit, qubit_order=qubits, initial_state=state):
+        pass
+    return state.target_tensor.reshape(-1)
 
 
 def unitary(circuit: cirq.OP_TREE | cirq.Gate, qubits: Iterable[cirq.Qid]) -> np.ndarray:
@@ -129,7 +134,7 @@ def placed(
         raise ValueError(
             "`qubits` names a qubit twice. List each once, the most significant first."
         )
-    if missing := circuit.all_qubits() - set(qubits):
+    if missing := circuit.all_qubits().difference(qubits):
         names = ", ".join(map(str, sorted(missing)))
         raise ValueError(f"The circuit also acts on {names}. List every qubit in `qubits`.")
     return circuit, qubits
@@ -150,9 +155,10 @@ def _check_shapes(
         if not isinstance(gate, ArrayGate):
             continue
         spanned = [axis for axis in split_axes(qubits, shape) if axis and axis[0] in op.qubits]
+        spans_whole_axes = tuple(itertools.chain(*spanned)) == op.qubits
         found = [len(axis) for axis in spanned]
         wanted = [bits for bits in axis_bits(gate.shape) if bits]
-        if sum(spanned, ()) != op.qubits or len(found) == 1 or found == wanted:
+        if not spans_whole_axes or len(found) == 1 or found == wanted:
             continue
         cause = f"{gate} is for shape {gate.shape}, but the array has shape {shape}."
         if len(found) == len(wanted):
@@ -166,12 +172,14 @@ def _check_noise(circuit: cirq.AbstractCircuit) -> None:
     if not any(cirq.VirtualTag() in op.tags for op in operations):
         return
     for op in operations:
-        if isinstance(getattr(op.gate, "sub_gate", op.gate), Block) and cost(op).depth > 1:
-            return warn(
+        without_controls = getattr(op.gate, "sub_gate", op.gate)
+        if isinstance(without_controls, Block) and cost(op).depth > 1:
+            warn(
                 f"`with_noise` took {op.gate} for one moment, but its circuit has "
                 f"{cost(op).depth}, so there is too little noise. "
                 "Use `to_elementary(circuit).with_noise(...)`."
             )
+            return
 
 
 def _checked_state(state: ArrayLike | None, n: int) -> np.ndarray:
@@ -188,7 +196,8 @@ def _checked_state(state: ArrayLike | None, n: int) -> np.ndarray:
             f"{n} qubits hold {2**n} amplitudes, but there are {amplitudes.size}. "
             "Pad each axis to a power of two, and list one qubit per bit."
         )
-    norm = np.linalg.norm(np.ascontiguousarray(amplitudes).view(float))
+    parts = np.ascontiguousarray(amplitudes).view(float)  # real and imaginary: one quick pass
+    norm = np.linalg.norm(parts)
     if not abs(norm - 1) < 1e-5:
         raise ValueError(f"initial_state has norm {norm:.6g}, not 1. Divide it by its norm.")
     return amplitudes

@@ -16,8 +16,6 @@ from qimg_lib.gates.hadamard import HadamardLayer
 from qimg_lib.running.simulate import Seed, simulate
 
 _GROWTH = 6 / 5
-_FEW_QUBITS = 12
-_SIMULATOR = cirq.Simulator(dtype=np.complex128, split_untangled_states=False)
 
 
 class Round(NamedTuple):
@@ -99,6 +97,7 @@ def boyer_search(
     run = _runner(oracle, index)
     rng = np.random.default_rng(seed)
     m, ceiling = 1.0, math.sqrt(2 ** len(index))
+    # If there is a solution, each round at the ceiling misses it with a chance of at most 3/4.
     tries_at_ceiling = math.ceil(math.log(miss_probability, 3 / 4))
     rounds = []
     while tries_at_ceiling:
@@ -119,42 +118,33 @@ def _runner(oracle: cirq.Gate | cirq.OP_TREE, index: list[cirq.Qid]) -> Callable
     if not all(map(cirq.has_unitary, calls)):
         raise ValueError("The oracle is not unitary. Leave out measurements and resolve symbols.")
     work = sorted({qubit for op in calls for qubit in op.qubits}.difference(index))
-    gate = calls[0].gate if len(calls) == 1 and list(calls[0].qubits) == index else None
-    qubits, start = (*index, *work), _hadamards(tuple(index))
+    is_one_gate = len(calls) == 1 and list(calls[0].qubits) == index
+    gate = calls[0].gate if is_one_gate else None
+    superposition = _superposition(tuple(index))
 
     def run(j: int) -> np.ndarray:
+        circuit: cirq.AbstractCircuit
         if j == 0:
-            return _final_state(start, qubits)
-        if gate is None:
-            body = [*calls, Diffusion(len(index)).on(*index)] * j
-        else:  # one gate for all j iterations spares Cirq's overhead on each
-            body = [GroverIteration(gate, j).on(*index)]
-        return _final_state(cirq.Circuit(start.moments, body), qubits)
+            circuit = superposition
+        elif gate is not None:  # one gate for all j iterations spares Cirq's overhead on each
+            iterations = cirq.Moment(GroverIteration(gate, j).on(*index))
+            circuit = cirq.Circuit(*superposition, iterations)
+        else:
+            iteration = [*calls, Diffusion(len(index)).on(*index)]
+            circuit = cirq.Circuit(*superposition, iteration * j)
+        return simulate(circuit, [*index, *work])
 
     return run
 
 
 @functools.lru_cache(maxsize=8)
-def _hadamards(index: tuple[cirq.Qid, ...]) -> cirq.FrozenCircuit:
+def _superposition(index: tuple[cirq.Qid, ...]) -> cirq.FrozenCircuit:
+    """How every round begins. A photo takes thousands of searches, so it is built once."""
     return cirq.FrozenCircuit(HadamardLayer(len(index)).on(*index))
-
-
-def _final_state(circuit: cirq.AbstractCircuit, qubits: tuple[cirq.Qid, ...]) -> np.ndarray:
-    """`simulate`, but on few qubits without its set-up, which takes as long as the run itself."""
-    if len(qubits) > _FEW_QUBITS:
-        return simulate(circuit, qubits)
-    state = _all_zeros(qubits).copy()
-    for _ in _SIMULATOR.simulate_moment_steps(circuit, qubit_order=qubits, initial_state=state):
-        pass
-    return state.target_tensor
-
-
-@functools.lru_cache(maxsize=8)
-def _all_zeros(qubits: tuple[cirq.Qid, ...]) -> cirq.StateVectorSimulationState:
-    return cirq.StateVectorSimulationState(qubits=qubits, dtype=np.complex128)
 
 
 def _one_shot(state: np.ndarray, n: int, rng: np.random.Generator) -> int:
     """Measures the first n qubits."""
-    cumulative = (np.abs(state) ** 2).reshape(2**n, -1).sum(axis=1).cumsum()
+    probabilities = (np.abs(state) ** 2).reshape(2**n, -1).sum(axis=1)
+    cumulative = probabilities.cumsum()
     return int(np.searchsorted(cumulative / cumulative[-1], rng.random(), side="right"))
