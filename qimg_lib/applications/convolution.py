@@ -9,7 +9,7 @@ from typing import Any
 import cirq
 import numpy as np
 
-from qimg_lib.classical.shapes import Shape, as_shape, axis_bits, padded, split_axes
+from qimg_lib.classical.shapes import Shape, as_shape, axis_bits, padded, split_axes, zero_padded
 from qimg_lib.encodings.nass import NASS
 from qimg_lib.gates.block import Block, Operations, Qubits
 from qimg_lib.gates.fourier import add_in_fourier, from_fourier, to_fourier
@@ -82,10 +82,8 @@ class Convolution(Block):
     def _circuit(self, qubits: Qubits) -> Operations:
         selector, position = qubits[: self.kernel_qubits], qubits[self.kernel_qubits :]
         signed, unsigned = self._preparations(selector)
-        offsets, registers = (
-            split_axes(selector, self.kernel.shape),
-            split_axes(position, self.shape),
-        )
+        offsets = split_axes(selector, self.kernel.shape)
+        registers = split_axes(position, self.shape)
         yield signed.all_operations()
         for offset, register, taps in zip(offsets, registers, self.kernel.shape, strict=True):
             if taps > 1:
@@ -94,8 +92,8 @@ class Convolution(Block):
 
     def _preparations(self, selector: Qubits) -> tuple[cirq.Circuit, cirq.Circuit]:
         """The circuits that prepare the weights' square roots, with and without their signs."""
-        weights = _filled(self.kernel, padded(self.kernel.shape)).ravel()
-        weights = _filled(weights, (2**self.kernel_qubits,))
+        weights = zero_padded(self.kernel, padded(self.kernel.shape)).ravel()
+        weights = zero_padded(weights, (2**self.kernel_qubits,))
         roots = np.sqrt(np.abs(weights))
         layout = NASS(weights.size, qubits=selector)
         return layout.encode(np.sign(weights) * roots), layout.encode(roots)
@@ -107,6 +105,7 @@ class Convolution(Block):
         return [unitary(circuit, selector).real for circuit in self._preparations(selector)]
 
     def _apply(self, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:
+        """Makes a weighted copy of the image for each entry, shifts each, and adds them up."""
         first, last = self._matrices[::-1] if self.inverse else self._matrices
         _mix(first, rows, out=spare)
         copies = spare.reshape(len(rows), len(first), *self.shape)
@@ -183,7 +182,7 @@ def _filter_tile(gate: Convolution, tile: np.ndarray) -> np.ndarray:
     peak = np.abs(tile).max()
     if peak == 0:  # black is no state, and stays black
         return np.zeros(gate.shape)
-    start = _filled(tile[None] / peak, (2**gate.kernel_qubits, *gate.shape))
+    start = zero_padded(tile[None] / peak, (2**gate.kernel_qubits, *gate.shape))
     return run_on_array(gate, start)[0] * peak * np.abs(gate.kernel).sum()
 
 
@@ -200,11 +199,6 @@ def _tile_shape(shape: Shape, kernel_shape: Shape) -> Shape:
 
 def _box(corner: Sequence[int], sides: Sequence[int]) -> tuple[slice, ...]:
     return tuple(slice(start, start + side) for start, side in zip(corner, sides, strict=True))
-
-
-def _filled(array: np.ndarray, shape: Shape) -> np.ndarray:
-    """The array, with zeros after it up to this shape."""
-    return np.pad(array, [(0, extra) for extra in np.subtract(shape, array.shape)])
 
 
 def _checked_kernel(kernel: Any, shape: Shape) -> np.ndarray:

@@ -41,7 +41,8 @@ def check_equal(actual: ArrayLike, expected: ArrayLike, claim: str, *, atol: flo
         where = tuple(map(int, np.unravel_index(errors.argmax(), errors.shape)))
         raise _failure(f"{claim}: off by {error:.3g} at index {where}, allowed {atol:g}")
     size = f"{error:.0e}" if error < 1e-3 else f"{error:.2g}"
-    print(printable(f"✓ {claim} ({f'largest error {size}' if error else 'exactly'})"))
+    how_well = f"largest error {size}" if error else "exactly"
+    print(printable(f"✓ {claim} ({how_well})"))
 
 
 def _failure(message: str) -> AssertionError:

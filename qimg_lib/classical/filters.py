@@ -37,7 +37,7 @@ def wavelet_key(wavelet: Any) -> WaveletKey:
             raise ValueError(f"PyWavelets has no discrete wavelet named {wavelet!r}. {hint}")
         if not pywt.Wavelet(name).orthogonal:
             raise ValueError(f"{name!r} is biorthogonal, and a gate must be orthogonal. {_CURE}")
-        _checked_pair(np.array(pywt.Wavelet(name).filter_bank[2:]), repr(name))
+        _checked_pair(filter_pair(name), repr(name))
         return name
     if isinstance(wavelet, pywt.Wavelet):
         known = wavelet.name in pywt.wavelist(kind="discrete")
@@ -52,12 +52,16 @@ def wavelet_key(wavelet: Any) -> WaveletKey:
         taps = np.array([taps, pywt.qmf(taps)])
     if taps.ndim != 2 or len(taps) != 2 or taps.shape[1] % 2:
         raise ValueError(_FORMS)
-    return tuple(map(tuple, _checked_pair(taps, "This filter").tolist()))
+    low, high = _checked_pair(taps, "This filter").tolist()
+    return tuple(low), tuple(high)
 
 
 def filter_pair(key: WaveletKey) -> np.ndarray:
     """The low-pass and high-pass taps, as two rows."""
-    return np.array(pywt.Wavelet(key).filter_bank[2:] if isinstance(key, str) else key)
+    if isinstance(key, str):
+        wavelet = pywt.Wavelet(key)
+        return np.array([wavelet.rec_lo, wavelet.rec_hi])
+    return np.array(key)
 
 
 def _checked_pair(pair: np.ndarray, name: str) -> np.ndarray:

@@ -18,7 +18,10 @@ def hilbert_matrix(n: int) -> np.ndarray:
     """
     h = np.ones((1, 1), dtype=np.int64)
     for k in range(whole_number(n, "n")):
-        second, third, fourth = h.T + 4**k, h.T + 2 * 4**k, h[::-1, ::-1] + 3 * 4**k
+        cells = 4**k
+        second = h.T + cells
+        third = h.T + 2 * cells
+        fourth = h[::-1, ::-1] + 3 * cells
         right, below = (fourth, second) if k % 2 else (second, fourth)
         h = np.block([[h, right], [below, third]])
     return h

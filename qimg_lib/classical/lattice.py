@@ -50,7 +50,8 @@ class Lattice:
         """The low-pass and high-pass taps, as two rows."""
         *earlier, pair = self.matrices
         for matrix in reversed(earlier):
-            pair = (np.pad(pair, [(0, 0), (1, 1)]).reshape(2, -1, 2) @ matrix).reshape(2, -1)
+            shifted = np.pad(pair, [(0, 0), (1, 1)])  # Q, which makes the filters 2 taps longer
+            pair = (shifted.reshape(2, -1, 2) @ matrix).reshape(2, -1)
         return pair
 
     @property
@@ -63,8 +64,13 @@ class Lattice:
         """
         stages = []
         for j, angle in enumerate(self.angles):
-            between = (len(self.angles) - j) % 2 == 0
-            stages.append((1, -angle) if between else (-1 if j else 0, angle))
+            is_between_swaps = (len(self.angles) - j) % 2 == 0
+            if is_between_swaps:
+                stages.append((1, -angle))
+            elif j == 0:  # no delay yet that it could undo
+                stages.append((0, angle))
+            else:
+                stages.append((-1, angle))
         return stages
 
 
@@ -98,11 +104,13 @@ def qmf_lattice(wavelet: Any) -> Lattice:
 def factored(key: WaveletKey) -> Lattice:
     """`qmf_lattice` for a wavelet that is already checked."""
     low, high = filter_pair(key)
+    # Taps that are not quite orthogonal cannot be matched more closely than that.
     defect = np.abs(orthogonality_defects(low)).max()
     attempts = []
     for angles in _candidates(low):
-        attempts.append((np.abs(_low_pass(angles) - low).max(), angles))
-        if attempts[-1][0] < 1e-11 + 10 * defect:
+        error = _error(angles, low)
+        attempts.append((error, angles))
+        if error < 1e-11 + 10 * defect:
             break
     error, angles = min(attempts)
     if error > 1e-9 + 100 * defect:
@@ -110,11 +118,16 @@ def factored(key: WaveletKey) -> Lattice:
             f"These {len(low)} taps could be factored only to {error:.0e}. "
             "Give them to full precision, or use a shorter filter."
         )
-    return Lattice(angles, 1 if Lattice(angles, 1).filters[1] @ high > 0 else -1)
+    _, high_if_positive = Lattice(angles, sign=1).filters
+    return Lattice(angles, sign=1 if high_if_positive @ high > 0 else -1)
 
 
 def _low_pass(angles: Iterable[float]) -> np.ndarray:
     return Lattice(tuple(angles), 1).filters[0]
+
+
+def _error(angles: Iterable[float], low: np.ndarray) -> float:
+    return np.abs(_low_pass(angles) - low).max()
 
 
 def _candidates(low: np.ndarray) -> Iterator[tuple[float, ...]]:
@@ -123,7 +136,7 @@ def _candidates(low: np.ndarray) -> Iterator[tuple[float, ...]]:
     for cutoff in (None, 1e-8, 1e-6, 1e-10, 1e-7, 1e-9):
         peeled.append(_peel(low, cutoff))
         yield peeled[-1]
-    for angles in sorted(peeled, key=lambda angles: np.abs(_low_pass(angles) - low).max())[:3]:
+    for angles in sorted(peeled, key=lambda angles: _error(angles, low))[:3]:
         yield _fit(low, angles)
 
 
@@ -156,7 +169,8 @@ def _peel(low: np.ndarray, cutoff: float | None) -> tuple[float, ...]:
         else:
             angle = np.arctan2(right[1], right[0])
         angles.append(float(angle))
-        low = (low.reshape(-1, 2) @ rotation(angle).T).ravel()[1:-1]
+        rotated_pairs = low.reshape(-1, 2) @ rotation(angle).T
+        low = rotated_pairs.ravel()[1:-1]
     return (*angles, float(np.arctan2(low[1], low[0])))
 
 
@@ -168,6 +182,7 @@ def _restore_orthogonality(low: np.ndarray, cutoff: float) -> np.ndarray:
     n = len(low)
     for _ in range(4):
         wide, size = np.pad(low, n), np.abs(low)
+        # A row for each condition, the overlap at shift k: how it changes with each tap.
         slopes = size * [wide[n + k : 2 * n + k] + wide[n - k : 2 * n - k] for k in range(0, n, 2)]
         scale = np.linalg.norm(slopes, axis=1)
         scale[scale == 0] = 1

@@ -12,12 +12,12 @@ def prune(energies: np.ndarray, price: float) -> tuple[np.ndarray, int]:
     >>> prune(np.array([0.6, 0.3, 0.1, 0.0]), price=0.2)
     (array([ True,  True, False, False]), 2)
     """
-    gains = [energies]
+    gains = [energies]  # an array for each level, from the leaves up
     while gains[-1].size > 1:
         children = gains[-1]
         gains.append(np.maximum(children[0::2] + children[1::2] - price, 0))
     live, nodes = gains.pop() > 0, 0
-    while gains:
+    while gains:  # down again: a node stays if it gains something, and its parent stays
         nodes += int(np.count_nonzero(live))
         live = live.repeat(2) & (gains.pop() > 0)
     return live, nodes
@@ -31,7 +31,8 @@ def prune_within(energies: np.ndarray, loss: float) -> tuple[np.ndarray, int]:
     while high > 1.001 * low:
         price = np.sqrt(low * high)
         leaves, nodes = prune(energies, price)
-        if nodes and energies @ ~leaves <= loss:
+        lost = energies @ ~leaves
+        if nodes and lost <= loss:
             low, best = price, (leaves, nodes)
         else:
             high = price

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from qimg_lib.inputs.pixels import is_uint16
+
 
 def allowed_error(psnr: Any) -> float:
     """The root-mean-square error that a PSNR in decibels allows, as a share of the peak.
@@ -30,7 +32,7 @@ def peak_of(array: np.ndarray) -> float:
     (255.0, 4.0, 0.4)
     """
     low, high = float(array.min()), float(array.max())
-    if (array.dtype.kind, array.dtype.itemsize) == ("u", 2):
+    if is_uint16(array):
         return 65535.0
     are_pixels = array.dtype.kind in "iu" and low >= 0 and high <= 255
     return 255.0 if are_pixels else max(-low, high)

@@ -25,6 +25,11 @@ def as_shape(shape: int | Iterable[int]) -> Shape:
     return tuple(whole_number(side, f"Each side of the shape {sides}", 1) for side in sides)
 
 
+def is_power_of_two(number: int) -> bool:
+    """Whether a register has exactly this many basis states."""
+    return number.bit_count() == 1
+
+
 def axis_bits(shape: Shape) -> Shape:
     """The number of qubits that each axis needs.
 
@@ -37,6 +42,13 @@ def axis_bits(shape: Shape) -> Shape:
 def padded(shape: Shape) -> Shape:
     """Each side rounded up to a power of two."""
     return tuple(1 << bits for bits in axis_bits(shape))
+
+
+def zero_padded(array: np.ndarray, shape: Shape) -> np.ndarray:
+    """The array with zeros after it, up to this shape. If it has the shape, it is not copied."""
+    if array.shape == shape:
+        return array
+    return np.pad(array, [(0, extra) for extra in np.subtract(shape, array.shape)])
 
 
 def split_axes(qubits: Sequence[T], shape: Shape) -> tuple[tuple[T, ...], ...]:

@@ -24,10 +24,11 @@ def nearest_first(stops: np.ndarray, bits: int) -> np.ndarray:
     array([1, 5, 4, 6])
     """
     distances = np.bitwise_count(np.arange(2**bits))
+    # `rings[d - 1] ^ here` are the numbers that differ from `here` in d bits.
     rings = [np.flatnonzero(distances == distance) for distance in range(1, bits + 1)]
     waiting = np.zeros(2**bits, dtype=bool)
     waiting[stops] = True
-    neighbours = np.zeros(2**bits, dtype=np.int8)
+    neighbours = np.zeros(2**bits, dtype=np.int8)  # how many waiting stops are one bit away
     for bit in range(bits):
         neighbours[stops ^ (1 << bit)] += 1
     here, route = 0, []

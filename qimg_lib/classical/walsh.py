@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import hadamard
 
+from qimg_lib.classical.shapes import is_power_of_two
+
 
 def walsh_transform(values: ArrayLike) -> np.ndarray:
     r"""The Walsh-Hadamard transform along the last axis, not normalised.
@@ -21,14 +23,19 @@ def walsh_transform(values: ArrayLike) -> np.ndarray:
     """
     out = np.asarray(values) * 1.0
     shape, length = out.shape, out.shape[-1]
-    if length & (length - 1):
+    if length > 1 and not is_power_of_two(length):
         raise ValueError(f"The length must be a power of two, not {length}. Pad with zeros.")
-    done = 1
-    while done < length:  # four bits a pass: a 16 x 16 product beats four butterflies
-        size = min(16, length // done)
+    # The plain thing is `values @ hadamard(length)`. That matrix is a Kronecker product of small
+    # ones, so each pass applies a 16 x 16 matrix to four bits of the index, from the lowest up.
+    stride = 1  # the weight of the lowest bit that is still to be done
+    while stride < length:
+        size = min(16, length // stride)
         matrix = hadamard(size, dtype=float)
-        out = out.reshape(-1, size) @ matrix if done == 1 else matrix @ out.reshape(-1, size, done)
-        done *= size
+        if stride == 1:
+            out = out.reshape(-1, size) @ matrix  # one large product, not many small ones
+        else:
+            out = matrix @ out.reshape(-1, size, stride)
+        stride *= size
     return out.reshape(shape)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc  # the chance of a chi-squared value at least so large
 
 from qimg_lib.encodings.results import BIT_ORDERS, Counts, reverse_bits
 from qimg_lib.inputs.arguments import warn
@@ -34,7 +34,8 @@ def if_state_is_backwards(by_color: np.ndarray) -> None:
         weights = (np.abs(amplitudes[indices]) ** 2).sum(axis=0)
         return bool(np.abs(weights * positions - 1).max() < 1e-4)
 
-    if not is_even(indices) and is_even(reverse_bits(indices, amplitudes.size.bit_length() - 1)):
+    width = amplitudes.size.bit_length() - 1
+    if not is_even(indices) and is_even(reverse_bits(indices, width)):
         warn(_BACKWARDS)
 
 
@@ -47,8 +48,9 @@ def if_counts_are_backwards(
         return
 
     def chance_if_even(outcomes: np.ndarray) -> float:
-        seen = np.bincount(outcomes % positions, times, positions)
-        return chdtrc(positions - 1, ((seen - expected) ** 2).sum() / expected)
+        seen = np.bincount(outcomes % positions, weights=times, minlength=positions)
+        chi_squared = ((seen - expected) ** 2).sum() / expected
+        return chdtrc(positions - 1, chi_squared)
 
     if chance_if_even(outcomes) < 1e-9 and chance_if_even(reverse_bits(outcomes, width)) > 1e-4:
         warn(_BACKWARDS)
@@ -59,7 +61,8 @@ def if_color_is_missing(counts: Counts, times: np.ndarray, positions: int) -> No
     if not isinstance(counts, Mapping) or hasattr(counts, "qubits"):
         return
     is_short = all(isinstance(key, int | np.integer) and key < positions for key in counts)
-    if is_short and (times.sum() >= 20 or (times % 1).any()):  # a few shots may all be dark
+    are_shares = (times % 1).any()
+    if is_short and (times.sum() >= 20 or are_shares):  # a few shots may all be dark
         warn(
             f"Every outcome is below {positions}, as if only the position had been measured. "
             "Measure all of the layout's `.qubits`. If you did, and the image is black, "

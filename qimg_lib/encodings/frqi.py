@@ -12,7 +12,6 @@ from qimg_lib.classical.shapes import chunks
 from qimg_lib.classical.walsh import drop_smallest, drop_while
 from qimg_lib.encodings.layout import Layout
 from qimg_lib.encodings.results import Counts
-from qimg_lib.gates.hadamard import HadamardLayer
 from qimg_lib.gates.multiplexer import MultiplexedRy
 from qimg_lib.inputs.pixels import from_unit, to_unit
 from qimg_lib.running.count import cost
@@ -71,9 +70,7 @@ class FRQI(Layout):
         rotations = MultiplexedRy(kept, construction)
         if kept is not angles:
             self._note_spill(kept / np.pi)
-        position = self.position
-        spread = [HadamardLayer(len(position)).on(*position)] if position else []
-        return cirq.Circuit(spread, rotations.on(*self.qubits))
+        return cirq.Circuit(self._all_positions(), rotations.on(*self.qubits))
 
     def _within(self, angles: np.ndarray, psnr: float) -> np.ndarray:
         """Angles with fewer Walsh coefficients, whose decoded image reaches this PSNR."""
@@ -138,9 +135,9 @@ class FRQI(Layout):
         """
         color, position, times = self._tally(counts, bit_order)
         size = 2 ** len(self.position)
-        dark, lit = (np.bincount(position, times * (color == c), size) for c in (0, 1))
+        dark = np.bincount(position, weights=times * (color == 0), minlength=size)
+        lit = np.bincount(position, weights=times * (color == 1), minlength=size)
         unit = np.arctan2(np.sqrt(lit), np.sqrt(dark)) / (np.pi / 2)
         shot_noise = 1 / (np.pi * np.sqrt(np.maximum(dark + lit, 1)))  # its standard deviation
-        black = self._spill + 6 * shot_noise if self._spill > 1e-9 else 0
-        pixels = from_unit(self._crop(unit, crop, black), dtype)
+        pixels = from_unit(self._crop(unit, crop, self._black_in_counts(shot_noise)), dtype)
         return self._masked(pixels, dark + lit == 0, crop)

@@ -15,6 +15,7 @@ from qimg_lib.classical import shapes
 from qimg_lib.classical.shapes import Shape
 from qimg_lib.encodings import doubts
 from qimg_lib.encodings.results import Counts, read_counts, read_state
+from qimg_lib.gates.hadamard import HadamardLayer
 from qimg_lib.inputs.arguments import warn
 from qimg_lib.running.simulate import Seed, sample_counts
 
@@ -95,10 +96,13 @@ class Layout:
         """A name for each qubit, for `show_circuit`: c, then y1, y0, x1, x0 for a 4 x 4 image."""
         letters = {1: "x", 2: "yx", 3: "yxz"}.get(len(self.shape))
         names = letters or [f"axis{i}:" for i in range(len(self.shape))]
-        labels: dict[cirq.Qid, str] = {}
+        labels = {}
         for name, register in zip(("c", *names), (self.color, *self.axes), strict=True):
-            labels |= {qubit: f"{name}{len(register) - 1 - i}" for i, qubit in enumerate(register)}
-        return labels | ({self.color[0]: "c"} if len(self.color) == 1 else {})
+            for position, qubit in enumerate(register):
+                labels[qubit] = f"{name}{len(register) - 1 - position}"
+        if len(self.color) == 1:
+            labels[self.color[0]] = "c"
+        return labels
 
     def sample(
         self, circuit: cirq.OP_TREE, shots: int, seed: Seed = None
@@ -110,6 +114,10 @@ class Layout:
         """
         return sample_counts(circuit, self.qubits, shots, seed=seed)
 
+    def _all_positions(self) -> list[cirq.Operation]:
+        """The equal superposition of the positions. A single pixel has no qubit for it."""
+        return [HadamardLayer(len(self.position)).on(*self.position)] if self.position else []
+
     def _pad(self, array: np.ndarray) -> np.ndarray:
         """The array with zeros (black) after each axis, flattened."""
         if array.shape != self.shape:
@@ -117,15 +125,17 @@ class Layout:
                 f"This layout is for shape {self.shape}, but the data has shape {array.shape}. "
                 f"Use {type(self).__name__}({array.shape})."
             )
-        widths = [
-            (0, full - side) for side, full in zip(self.shape, self.padded_shape, strict=True)
-        ]
-        return (array if self.shape == self.padded_shape else np.pad(array, widths)).ravel()
+        return shapes.zero_padded(array, self.padded_shape).ravel()
 
     def _note_spill(self, flat: np.ndarray) -> None:
         """Remembers how far these values, one for each position, have lit the padding."""
-        in_padding = flat[self._pad(np.ones(self.shape, dtype=bool)) == 0]
-        object.__setattr__(self, "_spill", max(self._spill, np.abs(in_padding).max(initial=0)))
+        is_data = self._pad(np.ones(self.shape, dtype=bool))
+        brightest = np.abs(flat[~is_data]).max(initial=0)
+        object.__setattr__(self, "_spill", max(self._spill, brightest))
+
+    def _black_in_counts(self, shot_noise: ArrayLike) -> ArrayLike:
+        """The largest estimate that the padding may have. Unless it was lit, that is exactly 0."""
+        return self._spill + np.multiply(6, shot_noise) if self._spill > 1e-9 else 0
 
     def _by_color(self, state: ArrayLike, bit_order: str | None = None) -> np.ndarray:
         """A state vector as one row per colour value and one column per position."""

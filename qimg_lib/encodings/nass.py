@@ -62,7 +62,8 @@ class NASS(Layout):
         if psnr is None:
             return exact
         norm = np.linalg.norm(values)
-        distance = allowed_error(psnr) * (peak_of(array) / largest) * np.sqrt(array.size) / norm
+        error_per_value = allowed_error(psnr) * (peak_of(array) / largest)
+        distance = error_per_value * np.sqrt(array.size) / norm  # between two states of norm 1
         amplitudes = values.reshape(self.padded_shape) / norm
         circuit = sparse_circuit(amplitudes, distance, self.qubits, limit=cost(exact).cnots)
         if circuit is None:
@@ -74,10 +75,10 @@ class NASS(Layout):
     def _exact(self, values: np.ndarray) -> cirq.Circuit:
         """Each qubit in turn splits the weight of every block of values between its two halves."""
         qubits, operations = self.position, []
-        for k in reversed(range(len(qubits))):
+        for k in reversed(range(len(qubits))):  # from the leaves up, so the last gate comes first
             left, right = values[0::2], values[1::2]
             angles = 2 * np.arctan2(right, left)
-            values = np.hypot(left, right)
+            values = np.hypot(left, right)  # the weights of blocks twice as long
             # Leaving the Gray code open adds a NOT in the second half; Ry(pi - a)|0> = X Ry(a)|0>.
             second = slice(max(angles.size // 2, 1), None)
             angles[second] = np.pi - angles[second]
@@ -116,10 +117,10 @@ class NASS(Layout):
         For `counts` and `bit_order`, see `FRQI.decode_counts`.
         """
         _, position, times = self._tally(counts, bit_order)
-        seen = np.bincount(position, times, 2 ** len(self.position))
+        seen = np.bincount(position, weights=times, minlength=2 ** len(self.position))
         shots = seen.sum() or 1
         shot_noise = 0.5 / np.sqrt(shots)  # the standard deviation of a magnitude
-        black = self._spill + 6 * shot_noise if self._spill > 1e-9 else 0
+        black = self._black_in_counts(shot_noise)
         magnitudes = self._crop(np.sqrt(seen / shots), crop, black) * _checked(norm)
         return self._masked(magnitudes, seen == 0, crop)
 

@@ -9,10 +9,9 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from qimg_lib.encodings.layout import Layout
 from qimg_lib.encodings.results import Counts
-from qimg_lib.gates.hadamard import HadamardLayer
 from qimg_lib.gates.multiplexer import MultiplexedRy
 from qimg_lib.inputs.arguments import warn, whole_number
-from qimg_lib.inputs.pixels import from_unit, real_array, to_unit
+from qimg_lib.inputs.pixels import from_unit, is_uint16, real_array, to_unit
 
 
 class NEQR(Layout):
@@ -58,19 +57,19 @@ class NEQR(Layout):
         pixels = real_array(data)
         levels = np.rint(self._pad(to_unit(pixels)) * (2**self.bits - 1)).astype(int)
         self._warn_if_levels(pixels)
-        position = self.position
-        circuit = cirq.Circuit([HadamardLayer(len(position)).on(*position)] if position else [])
+        circuit = cirq.Circuit(self._all_positions())
         for bit, qubit in enumerate(reversed(self.color)):
-            plane = levels >> bit & 1
-            circuit.append(MultiplexedRy(np.pi * plane, construction).on(qubit, *position))
+            plane = (levels >> bit) & 1
+            circuit.append(MultiplexedRy(np.pi * plane, construction).on(qubit, *self.position))
         return circuit
 
     def _warn_if_levels(self, pixels: np.ndarray) -> None:
         """Integers that all fit in `bits` are levels, or else a very dark image."""
         top, brightest = 2**self.bits - 1, pixels.max()
-        white = 65535 if (pixels.dtype.kind, pixels.itemsize) == ("u", 2) else 255
-        is_dark = 0 < brightest <= top <= white / 4 or brightest == top < white
-        if pixels.dtype.kind in "iu" and is_dark:
+        white = 65535 if is_uint16(pixels) else 255
+        fits_few_bits = 0 < brightest <= top <= white / 4
+        ends_at_top_level = brightest == top < white
+        if pixels.dtype.kind in "iu" and (fits_few_bits or ends_at_top_level):
             warn(
                 f"These integers are read as grey levels out of {white}, so the image is dark. If "
                 f"they are levels from 0 to {top}, encode `levels / {top}`, and read them back "
@@ -105,9 +104,9 @@ class NEQR(Layout):
         For `counts` and `bit_order`, see `FRQI.decode_counts`.
         """
         color, position, times = self._tally(counts, bit_order)
-        order = np.argsort(-times, kind="stable")[: np.count_nonzero(times)]
-        seen, most_often = np.unique(position[order], return_index=True)
-        levels = np.full(2 ** len(self.position), -1)
-        levels[seen] = color[order[most_often]]
+        commonest_first = np.argsort(-times, kind="stable")[: np.count_nonzero(times)]
+        seen, first_mention = np.unique(position[commonest_first], return_index=True)
+        levels = np.full(2 ** len(self.position), -1)  # -1 where no shot fell
+        levels[seen] = color[commonest_first[first_mention]]
         unit = levels.clip(0) / (2**self.bits - 1)
         return self._masked(from_unit(self._crop(unit, crop, black=0), dtype), levels < 0, crop)

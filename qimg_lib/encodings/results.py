@@ -13,6 +13,7 @@ import cirq
 import numpy as np
 from numpy.typing import ArrayLike
 
+from qimg_lib.classical.shapes import is_power_of_two
 from qimg_lib.gates.block import Qubits
 from qimg_lib.inputs.arguments import one_of, warn
 
@@ -42,7 +43,7 @@ def read_state(state: ArrayLike, width: int, bit_order: str | None) -> np.ndarra
         )
     backwards = _is_backwards(state, bit_order)
     size = amplitudes.size
-    may_have_ancillas = amplitudes.ndim == 1 and size > 2**width and size.bit_count() == 1
+    may_have_ancillas = amplitudes.ndim == 1 and size > 2**width and is_power_of_two(size)
     if size != 2**width and not may_have_ancillas:
         raise ValueError(
             f"This layout has {2**width} amplitudes, but the state has shape {amplitudes.shape}. "
@@ -86,7 +87,7 @@ def read_counts(
     elif set(qubits) < set(measured):
         counts = _marginal(counts, measured, [*qubits, *must_be_zero])
     times = _checked_times(list(counts.values()))
-    if len(measured) == width and not backwards:
+    if len(measured) == width and not backwards:  # our own counts are numbers already
         return np.array(list(counts), dtype=np.int64), times
 
     pairs = [_outcome(key, width, backwards) for key in counts]
@@ -94,17 +95,19 @@ def read_counts(
     if backwards:
         outcomes = reverse_bits(outcomes, width)
     if lost := times @ stray:
-        share = lost / times.sum()
-        cause = f"In {share:.2%} of the outcomes, a bit beyond the layout's {width} is 1."
-        if share > 1 / 3:  # a single qubit of another image would give one half
-            raise ValueError(
-                f"{cause} So these are not ancillas. Measure only the layout's `.qubits`, once "
-                "each, and check `bit_order`. Beside another image, give each layout `qubits=`."
-            )
-        warn(
-            f"{cause} They are left out, as errors on ancillas. Measure only `.qubits` to keep all."
-        )
+        _report_stray_bits(lost / times.sum(), width)
     return outcomes[stray == 0], times[stray == 0]
+
+
+def _report_stray_bits(share: float, width: int) -> None:
+    """A few 1s beyond the layout's bits are noise on ancillas. Many are a mistake."""
+    cause = f"In {share:.2%} of the outcomes, a bit beyond the layout's {width} is 1."
+    if share > 1 / 3:  # a single qubit of another image would give one half
+        raise ValueError(
+            f"{cause} So these are not ancillas. Measure only the layout's `.qubits`, once "
+            "each, and check `bit_order`. Beside another image, give each layout `qubits=`."
+        )
+    warn(f"{cause} They are left out, as errors on ancillas. Measure only `.qubits` to keep all.")
 
 
 def _is_backwards(result: object, bit_order: str | None) -> bool:
@@ -129,7 +132,10 @@ def _outcome(key: Any, width: int, backwards: bool) -> tuple[int, bool]:
             f"Cannot read the outcome {key!r}. Here an outcome is a number below {2**width}, or a "
             f"string or tuple of {width} bits. Measure all of the layout's `.qubits`, in order."
         )
-    own, others = (bits[-width:], bits[:-width]) if backwards else (bits[:width], bits[width:])
+    if backwards:
+        own, others = bits[-width:], bits[:-width]
+    else:
+        own, others = bits[:width], bits[width:]
     return int(own, 2), "1" in others
 
 
@@ -166,8 +172,9 @@ def _histogram(result: cirq.Result, qubits: Qubits, must_be_zero: Qubits) -> dic
         if len(names) == bits.shape[1]:
             by_name |= zip(names, bits.T, strict=True)
     wanted = [str(qubit) for qubit in qubits]
-    if ",".join(wanted) in result.measurements:
-        shots = result.measurements[",".join(wanted)]
+    joint_key = ",".join(wanted)
+    if joint_key in result.measurements:
+        shots = result.measurements[joint_key]
     elif by_name.keys() >= set(wanted):
         wanted += by_name.keys() & map(str, must_be_zero)
         shots = np.column_stack([by_name[name] for name in wanted])

@@ -64,7 +64,7 @@ def _plans(values: np.ndarray, loss: float, qubits: Qubits) -> Iterator[_Plan]:
     axes = [axis for axis, side in enumerate(values.shape) if side > _SHORT]
     if not axes:
         return
-    unmix = []
+    unmix = []  # the gates that bring principal components back to channels
     for axis, register in enumerate(split_axes(qubits, values.shape)):
         if register and axis not in axes:
             values, basis = _decorrelated(values, axis)
@@ -117,7 +117,8 @@ def _tree_order(shape: Shape) -> list[int]:
     """The qubits from the root down: short axes, then y, x, y, x, ..., so subtrees are squares."""
     ranks = []
     for side, bits in zip(shape, axis_bits(shape), strict=True):
-        ranks += [(side > _SHORT, -bit) for bit in reversed(range(bits))]
+        is_long = side > _SHORT
+        ranks += [(is_long, -bit) for bit in reversed(range(bits))]  # a higher bit sorts earlier
     return sorted(range(len(ranks)), key=lambda qubit: ranks[qubit])
 
 
@@ -126,15 +127,18 @@ def _pruned(coefficients: np.ndarray, loss: float, undo: Sequence[cirq.Operation
     order = _tree_order(coefficients.shape)
     n = len(order)
     leaves = coefficients.reshape((2,) * n).transpose(order).ravel()
-    energies, after = leaves**2, sum(_cnots(op.gate) for op in undo)
+    energies = leaves**2
+    undo_cnots = sum(_cnots(op.gate) for op in undo)
     # A level costs one CNOT fewer than its nodes. Packing saves the last, and adds 2 to the rest.
     plans = []
     if n > 1:
-        pairs, nodes = prune_within(energies[0::2] + energies[1::2], loss)
-        plans.append(_Plan(nodes + (n - 1) + after, leaves * pairs.repeat(2), True, undo))
+        kept_pairs, nodes = prune_within(energies[0::2] + energies[1::2], loss)
+        cnots = nodes + (n - 1) + undo_cnots
+        plans.append(_Plan(cnots, leaves * kept_pairs.repeat(2), packed=True, undo=undo))
     if n == 1 or nodes < 20 * n:  # only a small tree is likely to be cheaper unpacked
-        singles, nodes = prune_within(energies, loss)
-        plans.append(_Plan(nodes - n + after, leaves * singles, False, undo))
+        kept, nodes = prune_within(energies, loss)
+        cnots = nodes - n + undo_cnots
+        plans.append(_Plan(cnots, leaves * kept, packed=False, undo=undo))
     return min(plans, key=lambda plan: plan.cnots)
 
 
@@ -147,7 +151,8 @@ def _tree(leaves: np.ndarray, qubits: Qubits) -> list[cirq.Operation]:
     """One chain for each level, the root first, that prepare these real or complex amplitudes."""
     levels, amplitudes = [], leaves.astype(complex)
     for k in reversed(range(len(qubits))):
-        chain, amplitudes = chain_preparing(amplitudes.reshape(-1, 2).T)
+        children = amplitudes.reshape(-1, 2).T  # a column for each node of this level
+        chain, amplitudes = chain_preparing(children)
         levels.append(chain.on(qubits[k], *qubits[:k]))
     return levels[::-1]
 

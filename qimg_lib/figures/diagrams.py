@@ -19,7 +19,7 @@ _MOST_GATES = 400
 _INK, _FILL = "#1b1f24", "#dcebf7"
 _STAGE, _STAGE_INK = "#fdf6e7", "#b8892d"
 _HEADING, _PADDING = 0.9, 0.25  # the room above a stage's gates, and at each side
-_MARKS = ("@", "(0)", "⊕", "×")
+_MARKS = ("@", "(0)", "⊕", "×")  # drawn without a box: controls on 1 and on 0, NOT, and swap
 
 Symbols = dict[int, str]  # what one operation shows on each of its wires
 
@@ -92,12 +92,12 @@ def _stages(
 
 
 def _symbols(op: cirq.Operation, wire: dict[cirq.Qid, int]) -> Symbols:
+    """Cirq's own labels for a text diagram, made fit for a drawing."""
     args = cirq.CircuitDiagramInfoArgs(op.qubits, len(op.qubits), True, 3, None)
     info = cirq.circuit_diagram_info(op, args, None)
     if info is None:
-        info = cirq.CircuitDiagramInfo(
-            [str(op.gate), *(f"#{i + 2}" for i in range(len(op.qubits) - 1))]
-        )
+        further_wires = [f"#{i + 2}" for i in range(len(op.qubits) - 1)]
+        info = cirq.CircuitDiagramInfo([str(op.gate), *further_wires])
     texts = ["U" if "[[" in text else re.sub(r"^\(1\)$", "@", text) for text in info.wire_symbols]
     own_inverse = info.exponent == -1 and op == cirq.inverse(op)
     if info.exponent != 1 and not own_inverse:
@@ -149,7 +149,7 @@ def _add_stage(
             if runs[-1] and _length([*runs[-1], column]) > room - 2 * _PADDING:
                 runs.append([])
             runs[-1].append(column)
-        pieces = [_boxed(run, name + " (cont.)" * (i > 0)) for i, run in enumerate(runs)]
+        pieces = [_boxed(run, f"{name} (cont.)" if i else name) for i, run in enumerate(runs)]
     for piece in pieces:
         if rows[-1] and _length([*rows[-1], *piece]) > room:
             rows.append([])
@@ -171,10 +171,8 @@ def _draw_row(ax: Axes, row: list[_Column], top: float, wires: int) -> None:
                 _draw(ax, symbols, x + column.width / 2, top)
             x += column.width
         if name.strip():
-            corner, size = (
-                (left + 0.1, top - 0.55 - _HEADING),
-                (x - left - 0.2, wires + _HEADING + 0.1),
-            )
+            corner = (left + 0.1, top - 0.55 - _HEADING)
+            size = (x - left - 0.2, wires + _HEADING + 0.1)
             ax.add_patch(Rectangle(corner, *size, fc=_STAGE, ec=_STAGE_INK, ls="--", zorder=-1))
             middle = (left + x) / 2
             ax.text(middle, top - _HEADING, name, ha="center", va="center", color=_INK)
@@ -196,7 +194,8 @@ def _draw(ax: Axes, symbols: Symbols, x: float, top: float) -> None:
         )
     for i, text in symbols.items():
         if text in ("@", "(0)", "⊕"):
-            radius, fill = 0.25 if text == "⊕" else 0.13, _INK if text == "@" else "white"
+            radius = 0.25 if text == "⊕" else 0.13
+            fill = _INK if text == "@" else "white"
             ax.add_patch(Circle((x, top + i), radius, fc=fill, ec=_INK, zorder=2))
         if text in ("⊕", "×"):
             marker, size = ("+", 13) if text == "⊕" else ("x", 8)

@@ -5,6 +5,7 @@ a script calls `.savefig(path)` on it.
 """
 
 import itertools
+import math
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -52,7 +53,7 @@ def _panels(
         raise TypeError('Pass a dictionary from titles to arrays, such as {"Original": image}.')
     values = [read(title, array) for title, array in arrays.items()]
     columns = columns or min(len(values), 4)
-    rows = -(-len(values) // columns)
+    rows = math.ceil(len(values) / columns)
     aspect = min(max(value.shape[0] / value.shape[1] for value in values), 1.5)
     side = min(PAGE_WIDTH / columns, largest / min(aspect, 1))  # a flat strip may fill the page
     heading = 0.15 + 0.2 * max(title.count("\n") + 1 for title in arrays)
@@ -67,12 +68,7 @@ def _panels(
 
 def _write_values(ax: Axes, array: np.ndarray, digits: int) -> None:
     """Writes each entry on its cell, in black or white, as large as the cell allows."""
-    texts = {
-        at: f"{round(float(value), digits) + 0.0:.{digits}f}".rstrip("0").rstrip(".")
-        if digits
-        else f"{value:.0f}"
-        for at, value in np.ma.ndenumerate(array)
-    }
+    texts = {at: _short_number(value, digits) for at, value in np.ma.ndenumerate(array)}
     figure = ax.get_figure(root=True)
     assert figure is not None
     rows, columns = ax.get_gridspec().get_geometry()  # type: ignore[union-attr]
@@ -83,6 +79,13 @@ def _write_values(ax: Axes, array: np.ndarray, digits: int) -> None:
     for (row, column), text in texts.items():
         ink = "black" if shades[row, column] > 0.5 else "white"
         ax.text(column, row, text, ha="center", va="center", fontsize=size, color=ink)
+
+
+def _short_number(value: float, digits: int) -> str:
+    if digits == 0:
+        return f"{value:.0f}"
+    rounded = round(float(value), digits) + 0.0  # the sum turns -0.0 into 0.0
+    return f"{rounded:.{digits}f}".rstrip("0").rstrip(".")
 
 
 def show_images(
@@ -163,7 +166,8 @@ def show_curves(
         _, ax = new_figure(width=6.6)
     x, dashed = np.asarray(x), set(dashed)
     for (label, y), marker in zip(curves.items(), itertools.cycle("os^Dv*")):
-        style = "--" if label in dashed else f"-{marker}" if x.size <= 32 else "-"
+        solid = f"-{marker}" if x.size <= 32 else "-"
+        style = "--" if label in dashed else solid
         ax.plot(x, y, style, label=label, markersize=4.5, linewidth=1.5)
     ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.set(**{f"{axis}scale": "log" for axis in log})

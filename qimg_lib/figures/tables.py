@@ -21,14 +21,15 @@ class Table:
         return "\n".join("  ".join(map(str.rjust, row, widths)) for row in rows)
 
     def _repr_html_(self) -> str:
-        head, *body = (
-            "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) + "</tr>"
-            for row, tag in zip(self._rows, ["th"] + ["td"] * (len(self._rows) - 1), strict=True)
-        )
-        table = (
-            f'<table class="dataframe"><thead>{head}</thead><tbody>{"".join(body)}</tbody></table>'
-        )
+        headers, *rows = self._rows
+        head = _html_row(headers, "th")
+        body = "".join(_html_row(row, "td") for row in rows)
+        table = f'<table class="dataframe"><thead>{head}</thead><tbody>{body}</tbody></table>'
         return f'<div style="overflow-x: auto">{table}</div>'
+
+
+def _html_row(cells: list[str], tag: str) -> str:
+    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
 
 def show_table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:

@@ -32,7 +32,8 @@ class ArrayGate(Block):
             raise ValueError(
                 f"A register's length is a power of two, but the shape is {shape}. {cure}"
             )
-        self._set(shape=padded, axes=None if axes == tuple(range(len(shape))) else axes)
+        is_every_axis = axes == tuple(range(len(shape)))
+        self._set(shape=padded, axes=None if is_every_axis else axes)
 
     @property
     def _along(self) -> Sequence[int]:

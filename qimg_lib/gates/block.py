@@ -1,4 +1,8 @@
-"""One gate, two views: the base class of every gate in the library."""
+"""One gate, two views: the base class of every gate in the library.
+
+`_circuit` is what a quantum computer would run, and what the chapters explain: read that first.
+`_apply` is the same operator in NumPy. Cirq's simulator calls it in place of thousands of gates.
+"""
 
 import dataclasses
 import numbers
@@ -23,6 +27,11 @@ def on_qubits(circuit: cirq.OP_TREE | cirq.Gate, qubits: Qubits | None = None) -
     return circuit.on(*(cirq.LineQubit.range(circuit.num_qubits()) if qubits is None else qubits))
 
 
+def undone(operations: cirq.OP_TREE) -> cirq.OP_TREE:
+    """`cirq.inverse`, also for what a generator yields."""
+    return cirq.inverse(list(cirq.flatten_to_ops(operations)))
+
+
 @dataclass_transform(frozen_default=True, field_specifiers=(dataclasses.field,))
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class Block(cirq.Gate):
@@ -38,9 +47,10 @@ class Block(cirq.Gate):
 
     inverse: bool = dataclasses.field(default=False, kw_only=True)
 
-    registry: ClassVar[dict[str, type["Block"]]] = {}
+    registry: ClassVar[dict[str, type["Block"]]] = {}  # by their names in JSON
 
     def __init_subclass__(cls) -> None:
+        """Makes each subclass a dataclass too."""
         dataclasses.dataclass(frozen=True, eq=False, repr=False)(cls)
         if cls.__module__.startswith("qimg_lib."):
             Block.registry[f"qimg_lib.{cls.__name__}"] = cls
@@ -68,6 +78,7 @@ class Block(cirq.Gate):
             object.__setattr__(self, name, value)
 
     def _fields(self) -> dict[str, Any]:
+        """The fields in the order of the constructor's arguments."""
         ordered = sorted(dataclasses.fields(self), key=lambda field: bool(field.kw_only))
         return {field.name: getattr(self, field.name) for field in ordered}
 
@@ -76,7 +87,7 @@ class Block(cirq.Gate):
 
     def _directed(self, forward: cirq.OP_TREE) -> cirq.OP_TREE:
         """The forward gates as they are, or undone if this is the inverse."""
-        return cirq.inverse(list(cirq.flatten_to_ops(forward))) if self.inverse else forward
+        return undone(forward) if self.inverse else forward
 
     def num_qubits(self) -> int:
         return self._num_qubits_()
@@ -88,16 +99,21 @@ class Block(cirq.Gate):
         return True
 
     def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray:
-        count = len(args.axes)
-        order = [*(i for i in range(args.target_tensor.ndim) if i not in args.axes), *args.axes]
-        state, buffer = args.target_tensor.transpose(order), args.available_buffer.transpose(order)
-        if state.flags.c_contiguous and buffer.flags.c_contiguous:
-            rows, spare = state.reshape(-1, 2**count), buffer.reshape(-1, 2**count)
+        """Cirq holds a state with one axis for each qubit. This hands it to `_apply` as rows."""
+        row_length = 2 ** len(args.axes)
+        other_axes = [axis for axis in range(args.target_tensor.ndim) if axis not in args.axes]
+        ours_last = [*other_axes, *args.axes]
+        state = args.target_tensor.transpose(ours_last)
+        buffer = args.available_buffer.transpose(ours_last)
+        if state.flags.c_contiguous and buffer.flags.c_contiguous:  # our qubits were last already
+            rows, spare = state.reshape(-1, row_length), buffer.reshape(-1, row_length)
             in_place = self._apply(rows, spare) is rows
             return args.target_tensor if in_place else args.available_buffer
-        # Our qubits are not the last ones, in order. Sort the amplitudes into the buffer's memory
-        # and use the state's as the spare, so that no third copy is needed.
-        rows, spare = (array.ravel("K").reshape(-1, 2**count) for array in (buffer, state))
+
+        # Sort the amplitudes into the buffer's memory, and use the state's as the spare, so that
+        # no third copy is needed. `ravel("K")` is an array's memory in the order it is stored.
+        rows = buffer.ravel("K").reshape(-1, row_length)
+        spare = state.ravel("K").reshape(-1, row_length)
         rows.reshape(state.shape)[...] = state
         if self._apply(rows, spare) is rows:
             state[...] = rows.reshape(state.shape)
@@ -115,6 +131,7 @@ class Block(cirq.Gate):
         return gate if abs(k) == 1 else Power(gate, abs(k))
 
     def _key(self) -> tuple[Any, ...]:
+        """The fields in a form that can be compared and hashed, which arrays cannot."""
         values = self._fields().values()
         return tuple((v.shape, v.tobytes()) if isinstance(v, np.ndarray) else v for v in values)
 
@@ -160,6 +177,9 @@ class IndexMap(Block):
             destination = self._destination(np.arange(part.start, part.stop))
             if self.inverse:
                 spare[:, part] = rows.take(destination, axis=1)
+            elif len(rows) <= 2:  # the same as below, but NumPy fills a flat array sooner
+                for row, result in zip(rows, spare, strict=True):
+                    result[destination] = row[part]
             else:
                 spare[:, destination] = rows[:, part]
         return spare
@@ -204,6 +224,11 @@ def is_unitary_gate(value: object) -> bool:
     if cirq.is_parameterized(value):
         raise TypeError(f"{value} holds SymPy symbols. Set them with `cirq.resolve_parameters`.")
     return set(cirq.qid_shape(value)) == {2} and cirq.has_unitary(value)
+
+
+def all_zero(amplitudes: np.ndarray) -> bool:
+    """Whether every byte is 0, which NumPy finds out far sooner than `not amplitudes.any()`."""
+    return amplitudes.view(np.uint8).max(initial=0) == 0
 
 
 def apply_gate(gate: cirq.Gate, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:

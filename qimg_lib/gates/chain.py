@@ -40,19 +40,19 @@ class RotationChain(Block):
     def __post_init__(self) -> None:
         n, slots = whole_number(self.n, "n"), np.array(self.slots)
         is_list = slots.ndim == 1 and slots.size and slots.dtype.kind in "iu"
-        if not is_list or (np.diff([-1, *slots.tolist(), 2**n]) <= 0).any():
+        if not (is_list and (np.diff([-1, *slots.tolist(), 2**n]) > 0).all()):
             raise ValueError(f"slots must list increasing whole numbers from 0 to {2**n - 1}.")
         matrices = np.add(self.matrices, 0j, dtype=complex)  # a copy, without -0.0
-        if matrices.shape != (slots.size, 2, 2) or not np.allclose(
-            matrices @ matrices.conj().mT, np.eye(2)
-        ):
+        has_shape = matrices.shape == (slots.size, 2, 2)
+        if not (has_shape and np.allclose(matrices @ matrices.conj().mT, np.eye(2))):
             raise ValueError(f"matrices must be {slots.size} unitary 2 x 2 matrices, one a slot.")
         self._set(n=n, slots=slots.astype(np.int64), matrices=matrices)
 
     @property
     def cz_controls(self) -> np.ndarray:
         """The control of each CZ, from 1 for the most significant."""
-        _, bit_lengths = np.frexp(self.slots[1:] ^ self.slots[:-1])
+        changes = self.slots[1:] ^ self.slots[:-1]
+        _, bit_lengths = np.frexp(changes)  # NumPy has no `bit_length`, but the exponent equals it
         return self.n + 1 - bit_lengths
 
     def _num_qubits_(self) -> int:
@@ -72,6 +72,7 @@ class RotationChain(Block):
             yield cirq.MatrixGate(matrix, name="U", unitary_check=False).on(qubits[0])
 
     def _apply(self, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:
+        """Multiplies each pair of amplitudes by the matrix for its value of the controls."""
         table = self._table().astype(rows.dtype, copy=False)
         if self.inverse:
             table = table.conj().swapaxes(0, 1)
@@ -121,29 +122,34 @@ def _rotate_to_zero(
     between them to |0>: then they are mirror images, and a CZ from that control reflects one onto
     the other. That is this same problem with one control fewer, and so is what remains after it.
     """
-    if np.count_nonzero(live) == 1:
+    if np.count_nonzero(live) == 1:  # one gate does it, whatever the controls hold
         a, b = states[:, live.argmax()].tolist()
         matrix = np.array([[a.conjugate(), b.conjugate()], [-b, a]])
         steps[slot] = matrix / (abs(a) ** 2 + abs(b) ** 2) ** 0.5
         return steps[slot][:, :, None].repeat(live.size, axis=2)
+
     half = live.size // 2
-    zero, one = states[:, :half], states[:, half:]
-    both, either = live[:half] & live[half:], live[:half] | live[half:]
-    merged = np.where(live[:half], zero, one)
-    if not np.count_nonzero(both):
+    zero, one = states[:, :half], states[:, half:]  # by the value of the first control
+    zero_is_live, one_is_live = live[:half], live[half:]
+    both, either = zero_is_live & one_is_live, zero_is_live | one_is_live
+    merged = np.where(zero_is_live, zero, one)  # one live branch of each pair
+    if not np.count_nonzero(both):  # no two branches need telling apart, so no CZ is needed
         table = _rotate_to_zero(merged, either, steps, slot)
         return np.concatenate([table, table], axis=2)
+
     overlap = np.vecdot(one.T, zero.T)
     in_phase = np.sign(overlap + (overlap == 0)) * one  # for opposite states, any phase will do
     midway = (zero + in_phase) / np.sqrt(2 + 2 * np.abs(overlap))
     earlier = _rotate_to_zero(midway, both, steps, slot)
     rotated = earlier[:, 0] * merged[0] + earlier[:, 1] * merged[1]
-    np.negative(rotated[1], out=rotated[1], where=~live[:half])  # the CZ
+    np.negative(rotated[1], out=rotated[1], where=~zero_is_live)  # the CZ acts on those from `one`
     later = _rotate_to_zero(rotated, either, steps, slot + half)
     return _joined(earlier, later)
 
 
 def _joined(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
     """The table of two runs with a CZ between them, whose control is the new highest bit."""
-    through_zero, through_one = later[:, :1] * earlier[:1], later[:, 1:] * earlier[1:]
+    # `later @ earlier` has a term for each state between them. The CZ negates the second.
+    through_zero = later[:, :1] * earlier[:1]
+    through_one = later[:, 1:] * earlier[1:]
     return np.concatenate([through_zero + through_one, through_zero - through_one], axis=-1)

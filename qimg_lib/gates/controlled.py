@@ -14,7 +14,8 @@ from qimg_lib.gates.multiplexer import gray_code_circuit
 from qimg_lib.inputs.arguments import whole_number
 
 _TINY = 1e-14
-_GRAY_CODE_CONTROLS = 6  # up to here 2^k CNOTs beat the linear network
+_GRAY_CODE_CONTROLS = 6  # of a rotation: up to here 2^k CNOTs beat the linear network
+FEWEST_CONTROLS_TO_BORROW = 5  # of a NOT: below, a Gray code is as cheap as a ladder of Toffolis
 
 
 def phase(angle: float) -> cirq.Gate:
@@ -45,11 +46,11 @@ def controlled_swap(controls: Qubits, a: cirq.Qid, b: cirq.Qid) -> Operations:
     """A NOT with b as one more control, between two CNOTs: 7 CNOTs for the Fredkin gate."""
     if 1 <= len(controls) < _GRAY_CODE_CONTROLS:
         # Run backwards, the NOT's Gray code opens with a CNOT from b, which merges with ours.
-        gray_code = list(
-            cirq.flatten_to_ops(controlled_rotation(cirq.rz, np.pi, [b, *controls], a))
-        )
-        yield cirq.S(b) ** -1, cirq.CNOT(a, b), cirq.S(b), cirq.S(a), cirq.H(a)
-        yield gray_code[-2::-1], cirq.H(a), cirq.S(b).controlled_by(*controls)
+        gray_code = controlled_rotation(cirq.rz, np.pi, [b, *controls], a)
+        *all_but_last_cnot, _ = cirq.flatten_to_ops(gray_code)
+        yield cirq.S(b) ** -1, cirq.CNOT(a, b), cirq.S(b), cirq.S(a)  # those two CNOTs as one
+        yield cirq.H(a), all_but_last_cnot[::-1], cirq.H(a)
+        yield cirq.S(b).controlled_by(*controls)  # Rz(pi) is Z only up to this phase
     else:
         yield cirq.CNOT(a, b), cirq.X(a).controlled_by(*controls, b)
     yield cirq.CNOT(a, b)
@@ -73,7 +74,10 @@ def controlled_rotation(
 
 
 def controlled_unitary(matrix: np.ndarray, controls: Qubits, target: cirq.Qid) -> Operations:
-    """Any 2 x 2 unitary under k >= 1 controls, with no other qubit: O(k^2) gates."""
+    """Any 2 x 2 unitary under k >= 1 controls, with no other qubit: O(k^2) gates.
+
+    In the basis of its eigenvectors the matrix is two phases. Their difference is an Rz.
+    """
     diagonal, basis = schur(matrix, output="complex")
     first, second = np.angle(np.diag(diagonal))
     if len(controls) == 1 and abs(np.trace(matrix)) < _TINY:  # a NOT in another basis
@@ -83,8 +87,9 @@ def controlled_unitary(matrix: np.ndarray, controls: Qubits, target: cirq.Qid) -
     else:
         core = controlled_rotation(cirq.rz, second - first, controls, target)
         common = (first + second) / 2
-    change = [] if np.abs(basis - np.eye(2)).max() < _TINY else [cirq.MatrixGate(basis).on(target)]
-    yield cirq.inverse(change), core, change
+    is_diagonal = np.abs(basis - np.eye(2)).max() < _TINY
+    change_of_basis = [] if is_diagonal else [cirq.MatrixGate(basis).on(target)]
+    yield cirq.inverse(change_of_basis), core, change_of_basis
     if abs(common) > _TINY:  # a phase common to both eigenvalues belongs to the controls
         yield phase(common).on(controls[-1]).controlled_by(*controls[:-1])
 
@@ -118,27 +123,41 @@ class BorrowingNot(IndexMap):
         controls, target, borrowed = qubits[:m], qubits[m], qubits[m + 1 :]
         if m <= 2:
             yield cirq.X(target).controlled_by(*controls)
-        elif m <= 4 or not borrowed:  # up to here a Gray code is as cheap as a ladder
+        elif m < FEWEST_CONTROLS_TO_BORROW or not borrowed:
             yield controlled_unitary(cirq.unitary(cirq.X), controls, target)
         elif len(borrowed) >= m - 2:
             yield _ladder(controls, target, borrowed[: m - 2])
         else:
-            first, second = controls[: (m + 1) // 2], [*controls[(m + 1) // 2 :], borrowed[0]]
-            for _ in range(2):
-                yield BorrowingNot(len(first), len(second)).on(*first, *second[::-1], target)
-                yield BorrowingNot(len(second), len(first)).on(*second, target, *first)
+            yield _in_two_halves(controls, target, borrowed[0])
 
     def _destination(self, index: np.ndarray) -> np.ndarray:
-        active = index >> (self.borrowed + 1) == 2**self.controls - 1
-        return index ^ (active << self.borrowed)
+        control_bits = index >> (self.borrowed + 1)
+        all_ones, target_bit = 2**self.controls - 1, 2**self.borrowed
+        return np.where(control_bits == all_ones, index ^ target_bit, index)
+
+
+def _in_two_halves(controls: Qubits, target: cirq.Qid, ancilla: cirq.Qid) -> Operations:
+    """Half the controls toggle the ancilla, and it flips the target together with the other half.
+
+    Done twice, what the ancilla held before cancels. Each half borrows the qubits of the other.
+    """
+    middle = (len(controls) + 1) // 2
+    first, second = controls[:middle], controls[middle:]
+    toggle = BorrowingNot(len(first), borrowed=len(second) + 1)
+    flip = BorrowingNot(len(second) + 1, borrowed=len(first))
+    for _ in range(2):
+        yield toggle.on(*first, ancilla, *second[::-1], target)
+        yield flip.on(*second, ancilla, target, *first)
 
 
 def _ladder(controls: Qubits, target: cirq.Qid, work: Qubits) -> Operations:
     """Barenco's 4 (m - 2) Toffolis. Those that aim at a borrowed qubit may be wrong in sign."""
     rungs = [(controls[i + 2], work[i], work[i + 1]) for i in range(len(work) - 1)]
+    bottom = (controls[0], controls[1], work[0])
     for _ in range(2):
         yield cirq.TOFFOLI(controls[-1], work[-1], target)
-        for wires in (*rungs[::-1], (controls[0], controls[1], work[0]), *rungs):
+        # Down the ladder and up again toggles the last work qubit if all other controls are 1.
+        for wires in (*rungs[::-1], bottom, *rungs):
             yield _toffoli_up_to_sign(*wires)
 
 

@@ -2,7 +2,7 @@
 
 import cirq
 
-from qimg_lib.gates.block import Operations, Qubits
+from qimg_lib.gates.block import Operations, Qubits, undone
 
 
 def to_fourier(register: Qubits) -> Operations:
@@ -17,19 +17,19 @@ def to_fourier(register: Qubits) -> Operations:
 
 def from_fourier(register: Qubits) -> cirq.OP_TREE:
     """Undoes `to_fourier`."""
-    return cirq.inverse(list(cirq.flatten_to_ops(to_fourier(register))))
+    return undone(to_fourier(register))
 
 
 def add_in_fourier(register: Qubits, amount: float, control: cirq.Qid | None = None) -> Operations:
     """Adds `amount` to a register that is in the Fourier basis, where `control` is 1."""
     for d, qubit in enumerate(reversed(register)):
         exponent = amount / 2**d
-        if exponent % 2:
-            yield (
-                cirq.Z(qubit) ** exponent
-                if control is None
-                else cirq.CZ(control, qubit) ** exponent
-            )
+        if exponent % 2 == 0:  # a whole number of full circles
+            continue
+        if control is None:
+            yield cirq.Z(qubit) ** exponent
+        else:
+            yield cirq.CZ(control, qubit) ** exponent
 
 
 def phase_and_swap(a: cirq.Qid, b: cirq.Qid, exponent: float) -> Operations:
@@ -38,8 +38,10 @@ def phase_and_swap(a: cirq.Qid, b: cirq.Qid, exponent: float) -> Operations:
     After a swap's first CNOT one wire holds the XOR of the two bits, which is all that a controlled
     phase needs CNOTs for.
     """
-    if exponent % 2 == 1:
+    if exponent % 2 == 1:  # a plain CZ even cancels one of the three
         yield cirq.H(b), cirq.CNOT(b, a), cirq.CNOT(a, b), cirq.H(a)
         return
     half = cirq.Z ** (exponent / 2)
-    yield half(a), half(b), cirq.CNOT(a, b), half(b) ** -1, cirq.CNOT(b, a), cirq.CNOT(a, b)
+    yield half(a), half(b)
+    yield cirq.CNOT(a, b), half(b) ** -1  # 2 a b = a + b - (a XOR b)
+    yield cirq.CNOT(b, a), cirq.CNOT(a, b)

@@ -4,7 +4,7 @@ import cirq
 import numpy as np
 
 from qimg_lib.classical.walsh import walsh_transform
-from qimg_lib.gates.block import Block, Operations, Qubits
+from qimg_lib.gates.block import Block, Operations, Qubits, all_zero
 from qimg_lib.inputs.arguments import whole_number
 
 
@@ -30,7 +30,7 @@ class HadamardLayer(Block):
 
     def _apply(self, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:
         scale = 2 ** (-self.n / 2)
-        if rows.view(np.uint8)[:, rows.itemsize :].max(initial=0):
-            return np.multiply(walsh_transform(rows), scale, out=rows)
-        rows[...] = rows[:, :1] * scale  # the register is |0...0>, as when an image is loaded
-        return rows
+        if all_zero(rows[:, 1:]):  # the register is |0...0>, as when an image is loaded
+            rows[...] = rows[:, :1] * scale
+            return rows
+        return np.multiply(walsh_transform(rows), scale, out=rows)

@@ -1,16 +1,64 @@
-"""A rotation whose angle depends on the number in a register."""
+"""A rotation whose angle depends on the number in a register.
+
+The angles are a sum of Walsh terms. Each term belongs to a *subset* of the controls, written as a
+binary number, and changes its sign with the parity of that subset. A NOT on the target reverses a
+rotation, so a term is one rotation, made while CNOTs have added that parity to the target.
+"""
 
 from collections.abc import Callable
 
 import cirq
 import numpy as np
 
-from qimg_lib.classical.shapes import CHUNK, chunks
+from qimg_lib.classical.shapes import CHUNK, chunks, is_power_of_two
 from qimg_lib.classical.tours import nearest_first, route_length
 from qimg_lib.classical.walsh import walsh_transform
-from qimg_lib.gates.block import CONSTRUCTIONS, Block, Operations, Qubits
+from qimg_lib.gates.block import CONSTRUCTIONS, Block, Operations, Qubits, all_zero
 from qimg_lib.inputs.arguments import one_of
 from qimg_lib.inputs.pixels import real_array
+
+_ROUNDING_ERROR = 2e-15  # in a Walsh term, as a share of the largest angle
+
+
+def gray_code_circuit(
+    rotation: Callable[[float], cirq.Gate],
+    angles: np.ndarray,
+    qubits: Qubits,
+    closed: bool = True,
+) -> Operations:
+    """Applies `rotation(angles[i])` (`cirq.ry` or `cirq.rz`) to qubits[0] when the rest hold i."""
+    target, *controls = qubits
+    cnots = [cirq.CNOT(control, target) for control in controls]
+    wires, gate_angles = gray_code_steps(angles, closed)
+    for wire, angle in zip(wires.tolist(), gate_angles.tolist(), strict=True):
+        yield cnots[wire - 1] if wire else rotation(angle).on(target)
+
+
+def gray_code_steps(angles: np.ndarray, closed: bool = True) -> tuple[np.ndarray, np.ndarray]:
+    """That circuit as two arrays with an entry for each gate, so that `cost` need not build it.
+
+    The first has the wires: 0 for a rotation of the target, and w for a CNOT from control w, where
+    control 1 is the most significant. The second has the rotations' angles.
+    """
+    n = angles.size.bit_length() - 1
+    terms = walsh_transform(angles) / angles.size
+    is_needed = np.abs(terms) > _ROUNDING_ERROR * np.abs(angles).max()
+    counting = np.arange(angles.size)
+    gray_code = counting ^ (counting >> 1)
+    end = 0 if closed else angles.size // 2  # the subset whose parity stays on the target
+    subsets = _short_order(gray_code[is_needed[gray_code]], n, end)
+
+    # CNOTs onto one target commute, so only the controls that join or leave the subset need one.
+    route = np.concatenate([[0], subsets, [end]])
+    changes = route[1:] ^ route[:-1]
+    # A row for each step of the route, and a column for each gate that it may have: a CNOT for
+    # each bit, and then the rotation. Reading the table row by row gives the circuit.
+    has_gate = np.zeros((changes.size, n + 1), dtype=bool)
+    for bit in range(n):
+        has_gate[:, bit] = (changes >> bit) & 1
+    has_gate[:-1, n] = True  # the last step only leads to the end
+    step, column = np.nonzero(has_gate)
+    return n - column, np.append(terms[subsets], 0)[step]
 
 
 def _short_order(subsets: np.ndarray, n: int, end: int) -> np.ndarray:
@@ -24,44 +72,6 @@ def _short_order(subsets: np.ndarray, n: int, end: int) -> np.ndarray:
         return subsets
     nearest = nearest_first(subsets, n)
     return nearest if route_length(nearest, end) < length else subsets
-
-
-def gray_code_steps(angles: np.ndarray, closed: bool = True) -> tuple[np.ndarray, np.ndarray]:
-    """The Gray-code circuit for these angles, as arrays with one entry per gate.
-
-    Returns (wires, turns). Wire 0 is the target, and means a rotation by that entry of `turns`.
-    Wire w > 0 means a CNOT from control w, where control 1 is the most significant.
-    """
-    n = angles.size.bit_length() - 1
-    order = np.arange(angles.size)
-    order ^= order >> 1
-    turns = walsh_transform(angles) / angles.size
-    kept = np.abs(turns) > 2e-15 * np.abs(angles).max()  # anything less is rounding error
-    end = 0 if closed else angles.size // 2
-    subsets = _short_order(order[kept[order]], n, end)
-    # Before each rotation the target must hold the parity of the controls in its subset.
-    # CNOTs onto one target commute, so only the bits that differ from the last subset need one.
-    parities = np.concatenate([[0], subsets, [end]])
-    changes = parities[1:] ^ parities[:-1]
-    present = np.ones((changes.size, n + 1), dtype=bool)
-    for bit in range(n):
-        present[:, bit] = changes >> bit & 1
-    present[-1, n] = False
-    step, column = np.nonzero(present)
-    return n - column, np.append(turns[subsets], 0)[step]
-
-
-def gray_code_circuit(
-    rotation: Callable[[float], cirq.Gate],
-    angles: np.ndarray,
-    qubits: Qubits,
-    closed: bool = True,
-) -> Operations:
-    """Applies `rotation(angles[i])` (`cirq.ry` or `cirq.rz`) to qubits[0] when the rest hold i."""
-    cnots = [cirq.CNOT(control, qubits[0]) for control in qubits[1:]]
-    wires, turns = gray_code_steps(angles, closed)
-    for wire, turn in zip(wires.tolist(), turns.tolist(), strict=True):
-        yield cnots[wire - 1] if wire else rotation(turn).on(qubits[0])
 
 
 class MultiplexedRy(Block):
@@ -93,7 +103,7 @@ class MultiplexedRy(Block):
     def __post_init__(self) -> None:
         one_of(self.construction, "construction", CONSTRUCTIONS)
         angles = np.add(real_array(self.angles), 0.0, dtype=float).ravel()  # a copy, without -0.0
-        if angles.size & (angles.size - 1):
+        if not is_power_of_two(angles.size):
             raise ValueError(f"Expected 2^n angles for n controls, not {angles.size}. Pad with 0.")
         self._set(angles=angles, closed=bool(self.closed) or angles.size == 1)
 
@@ -115,26 +125,41 @@ class MultiplexedRy(Block):
             yield cirq.CNOT(controls[0], target)
 
     def _apply(self, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:
+        """Each position has two amplitudes, for the target's 0 and 1. This rotates each pair."""
         pairs = rows.reshape(len(rows), 2, -1)
         if self.inverse:
             self._open_end(pairs)
         for part in chunks(self.angles.size):
-            # One tangent gives the cosine and sine of half the angle, in under half their time.
-            t = np.tan(self.angles[part] * (-0.25 if self.inverse else 0.25))
-            scale = 2 / (1 + t * t)
-            cos, sin = (scale - 1).astype(rows.dtype), (scale * t).astype(rows.dtype)
-            for batch in chunks(len(rows), CHUNK // t.size):
-                zero, one = pairs[batch, 0, part], pairs[batch, 1, part]
-                leaving = zero * sin
-                zero *= cos
-                zero -= one * sin
-                one *= cos
-                one += leaving
+            angles = -self.angles[part] if self.inverse else self.angles[part]
+            cos, sin = _cos_and_sin_of_half(angles, rows.dtype)
+            for batch in chunks(len(rows), CHUNK // angles.size):
+                _rotate(pairs[batch, 0, part], pairs[batch, 1, part], cos, sin)
         if not self.inverse:
             self._open_end(pairs)
         return rows
 
     def _open_end(self, pairs: np.ndarray) -> None:
+        """The CNOT of `closed=False`: it exchanges each pair of the second half."""
         if not self.closed:
-            flipped = pairs[:, :, self.angles.size // 2 :]
-            flipped[...] = flipped[:, ::-1]
+            second_half = pairs[:, :, self.angles.size // 2 :]
+            second_half[...] = second_half[:, ::-1]
+
+
+def _cos_and_sin_of_half(angles: np.ndarray, dtype: np.dtype) -> tuple[np.ndarray, np.ndarray]:
+    """`np.cos(angles / 2)` and `np.sin(angles / 2)`. One tangent gives both, and is quicker."""
+    t = np.tan(angles * 0.25)
+    scale = 2 / (1 + t * t)
+    return (scale - 1).astype(dtype), (scale * t).astype(dtype)
+
+
+def _rotate(zero: np.ndarray, one: np.ndarray, cos: np.ndarray, sin: np.ndarray) -> None:
+    """(zero, one) becomes (cos zero - sin one, sin zero + cos one), in place."""
+    if all_zero(one):  # the target is |0>, as when an image is loaded: half the products vanish
+        np.multiply(zero, sin, out=one)
+        zero *= cos
+        return
+    leaving = zero * sin
+    zero *= cos
+    zero -= one * sin
+    one *= cos
+    one += leaving

@@ -63,7 +63,7 @@ def multi_controlled_not(
         raise ValueError(
             f"control_values needs a 0 or a 1 for each of {len(controls)} controls, not {values}."
         )
-    if 2 <= len(controls) - 1 <= len(clean):
+    if len(controls) > 2 and len(clean) >= len(controls) - 1:
         network = _clean_ladder(controls, target, clean)
     else:
         network = _borrowing(controls, target, qubits)
@@ -138,7 +138,8 @@ def _borrowing(controls: Qubits, target: cirq.Qid, qubits: Qubits) -> Operations
     elif len(work) >= m - 2:  # Lemma 3
         rungs = [cirq.TOFFOLI(controls[k + 2], work[k], work[k + 1]) for k in range(m - 3)]
         toggle = [*rungs[::-1], cirq.TOFFOLI(*controls[:2], work[0]), *rungs]
-        yield [cirq.TOFFOLI(controls[-1], work[m - 3], target), toggle] * 2
+        flip = cirq.TOFFOLI(controls[-1], work[m - 3], target)
+        yield flip, toggle, flip, toggle
     elif work:  # Lemma 2
         for _ in range(2):
             yield _borrowing(controls[:half], work[0], qubits)
@@ -153,15 +154,18 @@ def _controlled_special(
 ) -> Operations:
     """Lemma 4 for one control and Corollary 3 for more: A B C = I, and A X B X C is the matrix."""
     a, b, c = angles
-    for step, part in enumerate([(0, 0, (c - a) / 2), (0, -b / 2, -(a + c) / 2), (a, b / 2, 0)]):
-        if step:
-            yield _borrowing(controls[:-1] or controls, target, qubits)
-        if controls[1:]:
-            yield _controlled_special(part, controls[-1:], target, qubits)
-        else:
-            outer, middle, inner = cirq.rz(part[0]), cirq.ry(part[1]), cirq.rz(part[2])
-            matrix = cirq.unitary(outer) @ cirq.unitary(middle) @ cirq.unitary(inner)
-            yield cirq.MatrixGate(matrix).on(target)
+    matrix_c, matrix_b, matrix_a = (0, 0, (c - a) / 2), (0, -b / 2, -(a + c) / 2), (a, b / 2, 0)
+    *others, last = controls
+
+    def factor(part: Angles) -> cirq.OP_TREE:
+        if others:
+            return _controlled_special(part, [last], target, qubits)
+        outer, middle, inner = cirq.rz(part[0]), cirq.ry(part[1]), cirq.rz(part[2])
+        matrix = cirq.unitary(outer) @ cirq.unitary(middle) @ cirq.unitary(inner)
+        return cirq.MatrixGate(matrix).on(target)
+
+    flip = list(cirq.flatten_to_ops(_borrowing(others or [last], target, qubits)))
+    yield factor(matrix_c), flip, factor(matrix_b), flip, factor(matrix_a)
 
 
 def _controlled_phase(angle: float, controls: Qubits, qubits: Qubits) -> Operations:

@@ -1,7 +1,5 @@
 """The cyclic shift of a signal, which is addition modulo 2^n."""
 
-from typing import cast
-
 import cirq
 import numpy as np
 
@@ -54,7 +52,7 @@ class CyclicShift(IndexMap):
             yield _add_by_phases(register, self.step % 2**self.n)
             return
         for bit in range(self.n):
-            if abs(self.step) >> bit & 1:  # adding 2^bit is adding 1 to the bits from there up
+            if (abs(self.step) >> bit) & 1:  # adding 2^bit is adding 1 to the bits from there up
                 upper = register[: self.n - bit]
                 gates = list(_ripple(upper, ancillas) if ancillas else _cascade(upper))
                 yield gates if self.step > 0 else gates[::-1]
@@ -63,17 +61,20 @@ class CyclicShift(IndexMap):
         if not self.ancillas:
             return (index + self.step % 2**self.n) % 2**self.n
         # On ancillas that are not clean the ripple is no shift, so only its gates can tell.
-        weights = cirq.LineQubit.range(self.num_qubits())[::-1]
-        for op in cirq.flatten_to_ops(self._circuit(weights)):
-            *controls, target = (1 << cast(cirq.LineQubit, qubit).x for qubit in op.qubits)
-            index = index ^ target * (index & sum(controls) == sum(controls))
+        qubits: Qubits = cirq.LineQubit.range(self.num_qubits())
+        weight = {qubit: 2**place for place, qubit in enumerate(reversed(qubits))}
+        for op in cirq.flatten_to_ops(self._circuit(qubits)):
+            *controls, target = op.qubits
+            mask = sum(weight[control] for control in controls)
+            index = np.where((index & mask) == mask, index ^ weight[target], index)
         return index
 
 
 def _cascade(register: Qubits) -> Operations:
     """Adds 1: a bit flips when all the bits below it are 1."""
-    for i, qubit in enumerate(register):
-        yield cirq.X(qubit).controlled_by(*register[i + 1 :])
+    for position, qubit in enumerate(register):
+        lower_bits = register[position + 1 :]
+        yield cirq.X(qubit).controlled_by(*lower_bits)
 
 
 def _ripple(register: Qubits, ancillas: Qubits) -> Operations:
@@ -82,7 +83,7 @@ def _ripple(register: Qubits, ancillas: Qubits) -> Operations:
     carries = [bits[0], *ancillas]
     compute = [cirq.TOFFOLI(carries[k - 1], bits[k], carries[k]) for k in range(1, len(bits) - 1)]
     yield from compute
-    for k in range(len(bits) - 1, 0, -1):
+    for k in range(len(bits) - 1, 0, -1):  # from the top: use each carry, then uncompute it
         yield cirq.CNOT(carries[k - 1], bits[k])
         if k > 1:
             yield compute[k - 2]

@@ -51,11 +51,7 @@ class GeneralizedTensorProduct(Block):
         self._set(left=_shortened(left), right=_shortened(right))
 
     def _sides(self) -> tuple[Gates, Gates]:
-        left, right = (
-            tuple(side) if isinstance(side, Sequence) else (side,)
-            for side in (self.left, self.right)
-        )
-        return left, right
+        return _as_tuple(self.left), _as_tuple(self.right)
 
     def _num_qubits_(self) -> int:
         return sum(gates[0].num_qubits() for gates in self._sides())
@@ -72,17 +68,24 @@ class GeneralizedTensorProduct(Block):
     def _apply(self, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:
         left, right = self._sides()
         arrays = rows.reshape(len(rows), 2 ** left[0].num_qubits(), -1)
-        passes = [(right, arrays), (left, arrays.swapaxes(1, 2))]
-        for gates, lines in passes[::-1] if self.inverse else passes:
+        passes = [(right, arrays), (left, arrays.swapaxes(1, 2))]  # along rows, then columns
+        if self.inverse:
+            passes.reverse()
+        for gates, lines in passes:
             for value, gate in enumerate(gates):
-                part = lines[:, value] if gates[1:] else lines
-                flat = part.copy().reshape(-1, part.shape[-1])
+                served = lines if len(gates) == 1 else lines[:, value]
+                flat = served.copy().reshape(-1, served.shape[-1])
                 directed = cirq.inverse(gate) if self.inverse else gate
-                part[...] = apply_gate(directed, flat, np.empty_like(flat)).reshape(part.shape)
+                served[...] = apply_gate(directed, flat, np.empty_like(flat)).reshape(served.shape)
         return rows
 
 
+def _as_tuple(side: cirq.Gate | Sequence[cirq.Gate]) -> Gates:
+    return tuple(side) if isinstance(side, Sequence) else (side,)
+
+
 def _shortened(gates: Gates) -> Gates:
+    """Equal gates as a single one, which needs no control."""
     return gates[:1] if all(gate == gates[0] for gate in gates) else gates
 
 
@@ -92,4 +95,4 @@ def _chosen(gates: Gates, targets: Qubits, controls: Qubits) -> Operations:
         if not isinstance(gate, cirq.IdentityGate):
             bits = cirq.big_endian_int_to_bits(value, bit_count=len(controls))
             op = gate.on(*targets)
-            yield op.controlled_by(*controls, control_values=bits) if gates[1:] else op
+            yield op if len(gates) == 1 else op.controlled_by(*controls, control_values=bits)

@@ -14,16 +14,22 @@ def swap_layers(order: Sequence[int]) -> list[list[tuple[int, int]]]:
 
     Each cycle of the permutation is a rotation, and a rotation is two reflections.
     """
-    layers: list[list[tuple[int, int]]] = [[], []]
+    first: list[tuple[int, int]] = []
+    second: list[tuple[int, int]] = []
     unseen = set(range(len(order)))
     while unseen:
         cycle = [min(unseen)]
         while order[cycle[-1]] != cycle[0]:
             cycle.append(order[cycle[-1]])
         unseen -= set(cycle)
-        for layer, part in zip(layers, (cycle[1:], cycle), strict=True):
-            layer += [(part[i], part[-1 - i]) for i in range(len(part) // 2)]
-    return layers
+        first += _reflection(cycle[1:])
+        second += _reflection(cycle)
+    return [first, second]
+
+
+def _reflection(wires: list[int]) -> list[tuple[int, int]]:
+    """The swaps that reverse these wires: the first with the last, and so on inwards."""
+    return [(wires[i], wires[-1 - i]) for i in range(len(wires) // 2)]
 
 
 class _Rewiring(Block):
@@ -41,7 +47,7 @@ class _Rewiring(Block):
 
     def _apply(self, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:
         order = np.argsort(self._order()) if self.inverse else self._order()
-        shape = (len(rows),) + (2,) * len(order)
+        shape = (len(rows),) + (2,) * len(order)  # with an axis for each wire, it is a transpose
         spare.reshape(shape)[...] = rows.reshape(shape).transpose(0, *(i + 1 for i in order))
         return spare
 

@@ -62,6 +62,11 @@ def real_array(data: Any) -> np.ndarray:
     return array
 
 
+def is_uint16(array: np.ndarray) -> bool:
+    """Whether white is 65535 in this array, whichever byte order it has."""
+    return array.dtype.type is np.uint16
+
+
 def to_unit(image: Any) -> np.ndarray:
     """Pixels as a new array of floats from 0 (black) to 1 (white).
 
@@ -73,7 +78,7 @@ def to_unit(image: Any) -> np.ndarray:
     array = real_array(image)
     if array.dtype.kind in "bf":
         white, cure = 1, "Divide by 255 if they are grey levels, or use `np.clip(image, 0, 1)`."
-    elif (array.dtype.kind, array.dtype.itemsize) == ("u", 2):
+    elif is_uint16(array):
         white, cure = 65535, ""
     else:
         white, cure = 255, "Clip them, or convert 16-bit data with `.astype(np.uint16)`."

@@ -1,4 +1,9 @@
-"""Counting a circuit's elementary gates without building them all."""
+"""Counting a circuit's elementary gates without building them all.
+
+The plain thing is to count the gates and moments of `to_elementary(circuit)`. Here each distinct
+gate gets a summary instead, and the summaries are joined. Counts just add up. Depths do not,
+because gates overlap, so a summary has the longest chain from each of its wires to each other.
+"""
 
 import dataclasses
 from collections.abc import Hashable, Iterable, Iterator
@@ -47,12 +52,17 @@ def cost(circuit: cirq.OP_TREE | cirq.Gate) -> Cost:
     operations = [op for op in operations_of(circuit) if op.qubits]
     counter = _Counter()
     pieces = list(counter.pieces(operations, new_context()))
-    qubits = {qubit for op in (*operations, *(op for op, _ in pieces)) for qubit in op.qubits}
-    total = _chain(pieces, list(qubits), np.zeros((len(qubits), 1)))
-    return Cost(total.cnots, total.one_qubit, int(total.delays.max(initial=0)), len(qubits))
+    qubits = {qubit for op in operations for qubit in op.qubits}
+    qubits |= {qubit for op, _ in pieces for qubit in op.qubits}  # with the ancillas
+    start = np.zeros((len(qubits), 1))  # one input, from which all wires set out together
+    total = _joined(pieces, list(qubits), start)
+    depth = int(total.delays.max(initial=0))
+    return Cost(total.cnots, total.one_qubit, depth, len(qubits))
 
 
 class _Counter:
+    """Summarises operations, and remembers the gates that it has seen."""
+
     def __init__(self) -> None:
         self._known: dict[cirq.Gate, _Summary | None] = {}
 
@@ -61,18 +71,22 @@ class _Counter:
     ) -> Iterator[tuple[cirq.Operation, _Summary]]:
         """Each operation with its summary. One that has none is replaced by its parts."""
         for op in operations:
-            if (summary := self._summary(op)) is not None:
-                yield op, summary
-            else:
+            summary = self._summary(op)
+            if summary is None:
                 yield from self.pieces(expand(op, context), context)
+            else:
+                yield op, summary
 
     def _summary(self, op: cirq.Operation) -> _Summary | None:
         gate, width = op.gate, len(op.qubits)
         if is_elementary(op):
-            counted = not isinstance(gate, cirq.MeasurementGate)
-            return _Summary(counted and width == 2, counted and width == 1, np.ones((width, width)))
+            one_moment = np.ones((width, width))
+            if isinstance(gate, cirq.MeasurementGate):
+                return _Summary(cnots=0, one_qubit=0, delays=one_moment)
+            return _Summary(cnots=int(width == 2), one_qubit=int(width == 1), delays=one_moment)
         if isinstance(gate, MultiplexedRy) and gate.construction == "optimized":
-            return _one_target_summary(gate, gray_code_steps(gate.angles, gate.closed)[0])
+            wires, _ = gray_code_steps(gate.angles, gate.closed)
+            return _one_target_summary(gate, wires)
         if isinstance(gate, RotationChain):
             wires = np.zeros(2 * gate.slots.size - 1, dtype=int)
             wires[1::2] = gate.cz_controls
@@ -80,17 +94,20 @@ class _Counter:
         if gate is None or not isinstance(gate, Hashable):
             return None
         if gate not in self._known:
-            context = new_context()
-            pieces = list(self.pieces(expand(op, context), context))
-            own = set(op.qubits)
-            # Ancillas are shared with other gates, so a gate that has some cannot stand alone.
-            alone = all(own.issuperset(part.qubits) for part, _ in pieces)
-            start = np.where(np.eye(width), 0, -np.inf)
-            self._known[gate] = _chain(pieces, list(op.qubits), start) if alone else None
+            self._known[gate] = self._from_parts(op)
         return self._known[gate]
 
+    def _from_parts(self, op: cirq.Operation) -> _Summary | None:
+        context = new_context()
+        pieces = list(self.pieces(expand(op, context), context))
+        own = set(op.qubits)
+        if not all(own.issuperset(part.qubits) for part, _ in pieces):
+            return None  # ancillas are shared with other gates, so this one cannot stand alone
+        bare_wires = np.where(np.eye(len(own)), 0, -np.inf)  # each leads only to itself
+        return _joined(pieces, list(op.qubits), bare_wires)
 
-def _chain(
+
+def _joined(
     pieces: list[tuple[cirq.Operation, _Summary]], qubits: list[cirq.Qid], delays: np.ndarray
 ) -> _Summary:
     """Joins summaries in sequence: a matrix product with (max, +) in place of (+, *)."""
@@ -98,7 +115,9 @@ def _chain(
     for op, summary in pieces:
         rows = [row[qubit] for qubit in op.qubits]
         delays[rows] = (summary.delays[:, :, None] + delays[rows]).max(axis=1)
-    return _Summary(sum(s.cnots for _, s in pieces), sum(s.one_qubit for _, s in pieces), delays)
+    cnots = sum(summary.cnots for _, summary in pieces)
+    one_qubit = sum(summary.one_qubit for _, summary in pieces)
+    return _Summary(cnots, one_qubit, delays)
 
 
 def _one_target_summary(gate: MultiplexedRy | RotationChain, wires: np.ndarray) -> _Summary:
@@ -106,15 +125,16 @@ def _one_target_summary(gate: MultiplexedRy | RotationChain, wires: np.ndarray) 
 
     `wires` has the control of each CNOT, and 0 for each one-qubit gate.
     """
-    wires = wires[:: -1 if gate.inverse else 1]
+    if gate.inverse:
+        wires = wires[::-1]
     width = gate.num_qubits()
     first, last = np.full(width, np.inf), np.full(width, -np.inf)
     for wire in range(width):
-        steps = np.flatnonzero((wires == wire) | (wire == 0))
+        steps = np.arange(wires.size) if wire == 0 else np.flatnonzero(wires == wire)
         if steps.size:
             first[wire], last[wire] = steps[0], steps[-1]
-    delays = last[:, None] - first + 1
-    delays[delays < 1] = -np.inf
-    np.fill_diagonal(delays, np.maximum(delays.diagonal(), 0))
+    delays = last[:, None] - first + 1  # from one wire's first gate to another's last
+    delays[delays < 1] = -np.inf  # no chain leads back in time
+    np.fill_diagonal(delays, np.maximum(delays.diagonal(), 0))  # an idle wire leads to itself
     cnots = int(np.count_nonzero(wires))
     return _Summary(cnots, wires.size - cnots, delays)

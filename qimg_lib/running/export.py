@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 import cirq
+import numpy as np
 
 from qimg_lib.gates.block import Block
 from qimg_lib.inputs.arguments import one_of
@@ -58,7 +59,8 @@ def to_qasm(circuit: cirq.OP_TREE, qubits: Iterable[cirq.Qid], *, version: int |
     except TypeError as error:
         raise ValueError(f"Cannot export this circuit. {error}") from None
     used = dict.fromkeys(qubit for op in operations for qubit in op.qubits)
-    index = {qubit: i for i, qubit in enumerate(dict.fromkeys([*qubits, *used]))}
+    ancillas = [qubit for qubit in used if qubit not in qubits]
+    index = {qubit: i for i, qubit in enumerate([*qubits, *ancillas])}
     bits = _classical_bits(operations, index)
 
     body, phase = [], 0.0
@@ -81,9 +83,12 @@ def _declarations(version: int | str, qubits: int, bits: int, phase: float) -> I
     yield f"qreg q[{qubits}];" if version == 2 else f"qubit[{qubits}] q;"
     if bits:
         yield f"creg c[{bits}];" if version == 2 else f"bit[{bits}] c;"
-    if abs(phase) > 1e-14 and version == 2:
-        yield from (f"u1({2 * phase:.16e}) q[0];", f"rz({-2 * phase:.16e}) q[0];")
-    elif abs(phase) > 1e-14:
+    if abs(phase) <= 1e-14:
+        return
+    if version == 2:
+        yield f"u1({2 * phase:.16e}) q[0];"
+        yield f"rz({-2 * phase:.16e}) q[0];"
+    else:
         yield f"gphase({phase:.16e});"
 
 
@@ -138,7 +143,12 @@ def _instructions(op: cirq.Operation, version: int | str) -> tuple[list[str], fl
     for known, name in ((cirq.CNOT, cnot), (cirq.X, "x"), (cirq.H, "h")):
         if gate == known:
             return [name], 0
-    (a, b), (c, d) = cirq.unitary(gate)
+    return _by_angles(cirq.unitary(gate), version)
+
+
+def _by_angles(matrix: np.ndarray, version: int | str) -> tuple[list[str], float]:
+    """The same for any one-qubit gate, by its Euler angles."""
+    (a, b), (c, d) = matrix
     # It is exp(i common) [[cos, -exp(i lam) sin], [exp(i phi) sin, exp(i (phi + lam)) cos]].
     theta = 2 * math.atan2(abs(c), abs(a))
     common = cmath.phase(a)
@@ -148,7 +158,8 @@ def _instructions(op: cirq.Operation, version: int | str) -> tuple[list[str], fl
         return [f"u3({theta:.16e}, {phi:.16e}, {lam:.16e})"], common
     # The specification and Qiskit differ on the phase of `U`, but agree on these rotations.
     rotations = [("rz", lam), ("ry", theta), ("rz", phi)] if theta else [("rz", phi + lam)]
-    return [f"{name}({angle:.16e})" for name, angle in rotations if angle], common + (phi + lam) / 2
+    instructions = [f"{name}({angle:.16e})" for name, angle in rotations if angle]
+    return instructions, common + (phi + lam) / 2
 
 
 def json_resolver(cirq_type: str) -> type[Block] | None:

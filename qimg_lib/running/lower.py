@@ -8,8 +8,7 @@ import numpy as np
 from qimg_lib.gates import controlled
 from qimg_lib.gates.block import Block, Operations, Qubits, on_qubits
 
-# Five controls and a target. With fewer, a Gray code is as cheap as a ladder of Toffoli gates.
-_FEWEST_QUBITS_TO_BORROW = 6
+_LARGEST_MATRIX = 3  # qubits: Cirq decomposes no larger `MatrixGate`
 
 
 def to_elementary(circuit: cirq.OP_TREE | cirq.Gate) -> cirq.Circuit:
@@ -87,7 +86,8 @@ def expand(op: cirq.Operation, context: cirq.DecompositionContext) -> Iterator[c
 
 def _borrows(op: cirq.Operation) -> bool:
     """Whether this is a NOT or a swap with so many controls that dirty ancillas save CNOTs."""
-    if len(op.qubits) < _FEWEST_QUBITS_TO_BORROW:
+    # A swap counts as a NOT that has one of the swapped qubits as a further control.
+    if len(op.qubits) - 1 < controlled.FEWEST_CONTROLS_TO_BORROW:
         return False
     gate, _ = _split_controls(op.gate)
     return gate in (cirq.X, cirq.SWAP)
@@ -127,26 +127,26 @@ def _split_controls(gate: cirq.Gate | None) -> tuple[cirq.Gate | None, tuple[int
 
 
 def _open_controls(qubits: Qubits, values: tuple[int, ...]) -> list[cirq.Operation]:
+    """A NOT on each control that asks for 0. Between two such layers, it can ask for 1."""
     return [cirq.X(qubit) for qubit, value in zip(qubits, values, strict=False) if not value]
 
 
 def _rewrite(op: cirq.Operation, context: cirq.DecompositionContext) -> Operations:
+    """The operation from simpler ones, which need not be elementary yet."""
     gate, values = _split_controls(op.gate)
     controls, targets = op.qubits[: len(values)], op.qubits[len(values) :]
+    flips = _open_controls(controls, values)
     if gate is None:
         yield _decompose_once(op, context)
-    elif flips := _open_controls(controls, values):
+    elif flips:
         yield flips, gate.on(*targets).controlled_by(*controls), flips
     elif isinstance(gate, cirq.ControlledGate):  # several patterns switch it on: one gate for each
         for pattern in gate.control_values.expand():
-            yield (
-                gate.sub_gate.controlled(len(pattern), pattern)
-                .on(*targets)
-                .controlled_by(*controls)
-            )
+            for_pattern = gate.sub_gate.controlled(len(pattern), pattern)
+            yield for_pattern.on(*targets).controlled_by(*controls)
     elif gate == cirq.SWAP:
         yield controlled.controlled_swap(controls, *targets)
-    elif len(targets) > 1 or not controls:
+    elif len(targets) > 1 or not controls:  # a composite gate: control each of its parts
         for part in _decompose_once(gate.on(*targets), context):
             yield part.controlled_by(*controls)
     elif not targets:  # a global phase under controls
@@ -171,20 +171,26 @@ def _controlled_one_qubit(gate: cirq.Gate, controls: Qubits, target: cirq.Qid) -
 
 
 def _decompose_once(op: cirq.Operation, context: cirq.DecompositionContext) -> list[cirq.Operation]:
+    """The gate's own decomposition, exact in global phase."""
     parts = cirq.decompose_once(op, None, context=context)
-    foreign_matrix = op.gate is not None and not isinstance(op.gate, Block) and len(op.qubits) <= 3
-    if not (foreign_matrix and cirq.has_unitary(op)):
-        if parts is None and not cirq.has_unitary(op):
-            raise TypeError(why_not_unitary(op))
-        if parts is None:
-            raise TypeError(f"Cannot lower {op}. Give its gate a `_decompose_` method.")
+    is_foreign = op.gate is not None and not isinstance(op.gate, Block)
+    if is_foreign and len(op.qubits) <= _LARGEST_MATRIX and cirq.has_unitary(op):
+        return _true_to_matrix(op, parts)
+    if parts is not None:
         return parts
-    # A small gate from elsewhere may have only a matrix, or a decomposition that loses its phase.
+    if not cirq.has_unitary(op):
+        raise TypeError(why_not_unitary(op))
+    raise TypeError(f"Cannot lower {op}. Give its gate a `_decompose_` method.")
+
+
+def _true_to_matrix(op: cirq.Operation, parts: list[cirq.Operation] | None) -> list[cirq.Operation]:
+    """A small gate from elsewhere may have only a matrix, or parts that lose its global phase."""
     matrix = cirq.unitary(op)
     if parts is None:
         parts = cirq.decompose_once(cirq.MatrixGate(matrix).on(*op.qubits))
-    if all(set(part.qubits) <= set(op.qubits) for part in parts):
-        overlap = np.vdot(cirq.Circuit(parts).unitary(op.qubits, op.qubits), matrix)
-        if abs(np.angle(overlap)) > 1e-12:
-            parts.append(cirq.global_phase_operation(overlap / abs(overlap)))
+    if any(set(part.qubits) - set(op.qubits) for part in parts):
+        return parts  # they use ancillas, so their matrix is of another size
+    overlap = np.vdot(cirq.Circuit(parts).unitary(op.qubits, op.qubits), matrix)
+    if abs(np.angle(overlap)) > 1e-12:
+        parts.append(cirq.global_phase_operation(overlap / abs(overlap)))
     return parts

@@ -11,6 +11,12 @@ _BYTES_PER_AMPLITUDE = 3 * 16
 _ALWAYS_FITS = 20  # qubits, 48 MiB: not worth asking the system
 _CGROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIP = Path("/proc/self/cgroup")
+# Linux has two versions of control groups. For each: its folder, the files with the limit and with
+# the usage, and what `memory.stat` calls the cached files.
+_CGROUP_VERSIONS = [
+    ("", "memory.max", "memory.current", "inactive_file"),
+    ("memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
+]
 
 
 def available_memory() -> int:
@@ -19,24 +25,16 @@ def available_memory() -> int:
 
 
 def _room_in_cgroups() -> list[int]:
+    """What is left under each limit on this process, such as Binder's. psutil does not see them."""
     groups = {Path()}
     with contextlib.suppress(OSError):
         for line in _MEMBERSHIP.read_text().splitlines():
             group = Path(line.split(":", 2)[-1].lstrip("/"))
             groups |= {group, *group.parents}
-    versions = [
-        (_CGROUPS, "memory.max", "memory.current", "inactive_file"),
-        (
-            _CGROUPS / "memory",
-            "memory.limit_in_bytes",
-            "memory.usage_in_bytes",
-            "total_inactive_file",
-        ),
-    ]
     room = []
     for group in groups:
-        for root, limit, usage, cache in versions:
-            folder = root / group
+        for version, limit, usage, cache in _CGROUP_VERSIONS:
+            folder = _CGROUPS / version / group
             with contextlib.suppress(OSError, ValueError):  # no such group, or the limit is "max"
                 room.append(int((folder / limit).read_text()) - int((folder / usage).read_text()))
                 # Cached files count as used, but give way when memory is needed.
@@ -50,7 +48,8 @@ def require_room(qubits: int) -> None:
     if qubits <= _ALWAYS_FITS:
         return
     free = max(available_memory(), 0)
-    fitting = min(MAX_QUBITS, max((free // _BYTES_PER_AMPLITUDE).bit_length() - 1, _ALWAYS_FITS))
+    in_memory = (free // _BYTES_PER_AMPLITUDE).bit_length() - 1
+    fitting = min(max(in_memory, _ALWAYS_FITS), MAX_QUBITS)
     if qubits <= fitting:
         return
     if qubits > MAX_QUBITS:

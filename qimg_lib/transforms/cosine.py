@@ -1,7 +1,11 @@
-"""The discrete cosine transform (DCT-II) as a unitary, by way of the Fourier transform."""
+"""The discrete cosine transform (DCT-II) as a unitary, by way of the Fourier transform.
+
+There are two circuits. `_by_mirroring` is the simpler, so read it first.
+"""
 
 import itertools
 import math
+from collections.abc import Callable
 
 import cirq
 import numpy as np
@@ -15,6 +19,8 @@ from qimg_lib.gates.fourier import phase_and_swap, to_fourier
 from qimg_lib.gates.shift import CyclicShift
 from qimg_lib.gates.wires import BitReversal
 from qimg_lib.inputs.arguments import one_of
+
+_Builder = Callable[[Qubits, Qubits], Operations]  # from a register and ancillas to their circuit
 
 
 class CosineTransform(ArrayGate):
@@ -67,24 +73,30 @@ class CosineTransform(ArrayGate):
     ) -> Operations:
         build = _by_mirroring if self.construction == "paper" else _by_reordering
         with clean_ancillas(context, self.ancillas) as ancillas:
-            yield self._directed(build(axis, ancillas) for axis in self._registers(qubits) if axis)
+            yield self._along_each_axis(build, qubits, ancillas)
+
+    def _along_each_axis(self, build: _Builder, qubits: Qubits, ancillas: Qubits) -> cirq.OP_TREE:
+        registers = [register for register in self._registers(qubits) if register]
+        return self._directed(build(register, ancillas) for register in registers)
 
     def _qasm_(self, args: cirq.QasmArgs, qubits: Qubits) -> str | None:
+        """For Cirq's own `to_qasm`, which cannot add ancillas: the circuit without any."""
         if not self.ancillas:
             return None  # Cirq goes on to decompose the gate
         if self.construction == "paper":
             raise no_stock_qasm(self)
-        gates = self._directed(_by_reordering(axis, []) for axis in self._registers(qubits) if axis)
+        gates = self._along_each_axis(_by_reordering, qubits, ancillas=[])
         program = cirq.QasmOutput(gates, tuple(args.qubit_id_map), "", args.precision, args.version)
         heading = ("OPENQASM", "include", "qreg", "qubit")  # the whole circuit has these already
         lines = str(program).splitlines(keepends=True)
         return "".join(line for line in lines if not line.startswith(heading))
 
     def _apply(self, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:
+        transform = _backward if self.inverse else _forward
         for axis, side in zip(self._along, self._sides, strict=True):
             if side > 1:
-                lines = (-1, side, math.prod(self.shape[axis + 1 :]))
-                (_backward if self.inverse else _forward)(rows.reshape(lines), spare.reshape(lines))
+                lines = (-1, side, math.prod(self.shape[axis + 1 :]))  # before, along, after
+                transform(rows.reshape(lines), spare.reshape(lines))
         return rows
 
 
@@ -103,12 +115,21 @@ def _by_mirroring(register: Qubits, ancillas: Qubits) -> Operations:
 
 def _by_reordering(register: Qubits, ancillas: Qubits) -> Operations:
     """The even samples, then the odd ones backwards, have the spectrum c_k + i c_(N - k)."""
-    *upper, low = register
-    if len(register) > 2:
-        yield _fourier_of_reordered(register), _twiddles(register), _unmix(register, ancillas)
+    if len(register) <= 2:
+        yield _two_or_four_samples(register)
         return
-    yield (cirq.CNOT(low, qubit) for qubit in upper), cirq.H(low)
-    for qubit in upper:  # four samples: H on the two sums, a rotation by pi / 8 on the differences
+    yield _fourier_of_reordered(register)
+    yield _twiddles(register)
+    yield _unmix(register, ancillas)
+
+
+def _two_or_four_samples(register: Qubits) -> Operations:
+    """Sums and differences of mirrored samples. Then H on two sums, a rotation on differences."""
+    *upper, low = register
+    for qubit in upper:
+        yield cirq.CNOT(low, qubit)
+    yield cirq.H(low)
+    for qubit in upper:
         rotation = cirq.ry(3 * np.pi / 8).on(qubit)
         yield cirq.H(qubit), rotation**-1, cirq.CZ(low, qubit), rotation
 
@@ -119,20 +140,29 @@ def _fourier_of_reordered(register: Qubits) -> Operations:
     The closing swaps are made early, each with the controlled phase of its own two qubits.
     """
     n, wires = len(register), [register[-1], *register[:-1]]
-    a, b = wires[:2]
-    yield (cirq.CNOT(a, qubit) for qubit in wires[2:])
-    # CNOT(a, b), H(a) and the first controlled phase, in two CNOTs instead of three: after H the
-    # CNOT is a controlled phase in the X basis, and one pair of CNOTs forms the XOR in both bases.
-    yield cirq.H(a), cirq.X(a) ** 0.5, cirq.X(b) ** 0.5, cirq.CNOT(a, b)
-    yield cirq.X(a) ** -0.5, cirq.T(b) ** -1, cirq.CNOT(a, b), cirq.T(a), cirq.T(b), cirq.H(b)
+    for qubit in wires[2:]:
+        yield cirq.CNOT(wires[0], qubit)
+    yield _flip_and_start_fourier(wires[0], wires[1])
     for j in range(2, n):
         for i in range(j):
-            if i + j == n:
-                yield phase_and_swap(wires[i], wires[j], 0.5 ** (j - i))
+            exponent = 0.5 ** (j - i)
+            if i + j == n:  # a pair that has to be swapped
+                yield phase_and_swap(wires[i], wires[j], exponent)
                 wires[i], wires[j] = wires[j], wires[i]
             else:
-                yield cirq.CZ(wires[i], wires[j]) ** (0.5 ** (j - i))
+                yield cirq.CZ(wires[i], wires[j]) ** exponent
         yield cirq.H(wires[j])
+
+
+def _flip_and_start_fourier(a: cirq.Qid, b: cirq.Qid) -> Operations:
+    """CNOT(a, b), H(a), CZ(a, b)**0.5 and H(b), in two CNOTs instead of three.
+
+    After H the CNOT is a controlled phase in the X basis, and one pair of CNOTs forms the XOR of
+    the two qubits in both bases.
+    """
+    yield cirq.H(a), cirq.X(a) ** 0.5, cirq.X(b) ** 0.5
+    yield cirq.CNOT(a, b), cirq.X(a) ** -0.5, cirq.T(b) ** -1, cirq.CNOT(a, b)
+    yield cirq.T(a), cirq.T(b), cirq.H(b)
 
 
 def _twiddles(register: Qubits) -> Operations:
@@ -148,8 +178,8 @@ def _unmix(register: Qubits, ancillas: Qubits) -> Operations:
     """
     bits, unused = register[::-1], iter(ancillas)
     ladder = [cirq.CNOT(bits[t - 1], bits[t]) for t in range(len(bits) - 1, 1, -1)]
-    zero_so_far: dict[cirq.Qid, int] = {}
-    flags = []
+    zero_so_far: dict[cirq.Qid, int] = {}  # the controls that say: no lower bit is 1
+    flags = []  # the gates that have set ancillas, to be undone at the end
     yield ladder
     for bit, above in itertools.pairwise(bits):
         if ancillas and len(zero_so_far) == 3:  # one ancilla stands in for three controls
@@ -173,16 +203,23 @@ def _weights(side: int) -> np.ndarray:
 def _forward(lines: np.ndarray, work: np.ndarray) -> None:
     """The reordering construction along axis 1, in place."""
     side = lines.shape[1]
-    np.concatenate([lines[:, ::2], lines[:, ::-2]], axis=1, out=work)
-    np.fft.ifft(work, axis=1, norm="ortho", out=lines)
+    evens, odds_backwards = lines[:, ::2], lines[:, ::-2]
+    np.concatenate([evens, odds_backwards], axis=1, out=work)
+    np.fft.ifft(work, axis=1, norm="ortho", out=lines)  # the QFT has the sign of NumPy's inverse
     lines *= _weights(side)
-    lines[:, 1:] += np.multiply(lines[:, :0:-1], -1j, out=work[:, 1:])
+    _add_partners(lines, -1j, work)
 
 
 def _backward(lines: np.ndarray, work: np.ndarray) -> None:
     """Undoes `_forward`."""
     side = lines.shape[1]
-    lines[:, 1:] += np.multiply(lines[:, :0:-1], 1j, out=work[:, 1:])
+    _add_partners(lines, 1j, work)
     lines *= _weights(side).conj()
     np.fft.fft(lines, axis=1, norm="ortho", out=work)
     lines[:, ::2], lines[:, ::-2] = np.split(work, 2, axis=1)
+
+
+def _add_partners(lines: np.ndarray, factor: complex, work: np.ndarray) -> None:
+    """`_unmix` on amplitudes: each entry k but the first gains `factor` times entry N - k."""
+    partners = lines[:, :0:-1]
+    lines[:, 1:] += np.multiply(partners, factor, out=work[:, 1:])

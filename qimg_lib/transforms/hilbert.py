@@ -4,6 +4,7 @@ The paper's modules take the registers y and x, most significant qubit first, an
 """
 
 import functools
+import itertools
 from typing import Any
 
 import cirq
@@ -11,6 +12,7 @@ import numpy as np
 
 from qimg_lib.gates.array import ArrayGate
 from qimg_lib.gates.block import CONSTRUCTIONS, IndexMap, Operations, Qubits
+from qimg_lib.gates.controlled import where
 from qimg_lib.gates.wires import WirePermutation, swap_layers
 from qimg_lib.inputs.arguments import one_of
 
@@ -24,7 +26,7 @@ def hilbert_partition(y: Qubits, x: Qubits, k: int) -> cirq.Circuit:
     """
     y, x = _lowest_first(y, x, k)
     chain = [*x[k + 1 :], y[k]]
-    return cirq.Circuit(map(cirq.SWAP, chain, chain[1:]))
+    return cirq.Circuit(cirq.SWAP(lower, upper) for lower, upper in itertools.pairwise(chain))
 
 
 def hilbert_odd(y: Qubits, x: Qubits, k: int) -> cirq.Circuit:
@@ -38,7 +40,8 @@ def hilbert_odd(y: Qubits, x: Qubits, k: int) -> cirq.Circuit:
     Reference: Jiang, Wang and Wu (2014), Section 4.2.2.
     """
     low_y, low_x = _lowest_first(y, x, k)
-    return cirq.Circuit(cirq.SWAP(low_x[k], low_y[k]), hilbert_even(x, y, k).all_operations())
+    even_with_axes_exchanged = hilbert_even(x, y, k).all_operations()
+    return cirq.Circuit(cirq.SWAP(low_x[k], low_y[k]), even_with_axes_exchanged)
 
 
 def hilbert_even(y: Qubits, x: Qubits, k: int) -> cirq.Circuit:
@@ -52,11 +55,11 @@ def hilbert_even(y: Qubits, x: Qubits, k: int) -> cirq.Circuit:
     Reference: Jiang, Wang and Wu (2014), Section 4.2.3.
     """
     y, x = _lowest_first(y, x, k)
-    return cirq.Circuit(
-        cirq.CNOT(y[k], x[k]),
-        (cirq.FREDKIN(x[k], x[j], y[j]) for j in range(k)),
-        (cirq.X(q).controlled_by(x[k], y[k], control_values=(0, 1)) for q in (*x[:k], *y[:k])),
-    )
+    exchange_c_and_d = cirq.CNOT(y[k], x[k])
+    transpose_right_blocks = [cirq.FREDKIN(x[k], x[j], y[j]) for j in range(k)]
+    lower_left = {x[k]: 0, y[k]: 1}
+    rotate_lower_left = [where(lower_left, cirq.X(qubit)) for qubit in (*x[:k], *y[:k])]
+    return cirq.Circuit(exchange_c_and_d, transpose_right_blocks, rotate_lower_left)
 
 
 def hilbert_initialization(y: Qubits, x: Qubits) -> cirq.Circuit:
@@ -122,48 +125,69 @@ class HilbertScramble(ArrayGate, IndexMap):
             yield _linear_circuit([*y, *x])
             return
         for k in range(len(x)):  # level 0 is the paper's Initialization
-            yield hilbert_partition(y, x, k), (hilbert_odd if k % 2 else hilbert_even)(y, x, k)
+            yield hilbert_partition(y, x, k)
+            yield hilbert_odd(y, x, k) if k % 2 else hilbert_even(y, x, k)
 
     def _apply(self, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:
         if self.axes is None:
             return super()._apply(rows, spare)
         # Bring the two axes to the end, scramble each square, and put the axes back.
         square = HilbertScramble(self._sides, inverse=self.inverse)
-        axes, size = [axis + 1 for axis in self.axes], 2 ** square.num_qubits()
-        source, target = (
-            np.moveaxis(array.reshape(-1, *self.shape), axes, (-2, -1)) for array in (rows, spare)
-        )
+        size = 2 ** square.num_qubits()
+        axes = [axis + 1 for axis in self.axes]  # axis 0 numbers the rows of amplitudes
+        source = np.moveaxis(rows.reshape(-1, *self.shape), axes, (-2, -1))
+        target = np.moveaxis(spare.reshape(-1, *self.shape), axes, (-2, -1))
         spare.reshape(source.shape)[...] = source
         scrambled = square._apply(spare.reshape(-1, size), rows.reshape(-1, size))
         target[...] = scrambled.reshape(target.shape)
         return spare
 
     def _destination(self, index: np.ndarray) -> np.ndarray:
-        """A run of positions fills a square block, with one of just two patterns of XORs."""
+        """The plain thing is `_place(index, n)`. This computes that for the first position only.
+
+        A run of positions fills a square block, and all blocks follow one of just two patterns.
+        """
         n, start = self.num_qubits() // 2, int(index[0])
-        return _place(start, n) ^ _block_pattern(index.size, n, transposed=start.bit_count() % 2)
+        transposed = start.bit_count() % 2
+        return _place(start, n) ^ _block_pattern(index.size, n, transposed)
 
 
 def _linear_circuit(qubits: Qubits) -> Operations:
-    """Let base-4 digit k of a position be (a_k, b_k), and S_k the XOR of a_j ^ b_j over j >= k.
+    """The whole curve at once, from a formula for where each position goes.
 
-    The curve puts it at y_k = x_k ^ b_k, where
-    x_k ^ x_(k+1) = S_k ^ S_(k+2) ^ (S_(k+1) ^ [k odd]) (b_k ^ b_(k+1)).
+    Write the position in base 4. Digit k has the high bit a_k and the low bit b_k, and S_k is the
+    XOR of all the bits of digit k and above. The curve puts the position at (y, x), where
+
+        x_k ^ x_(k+1) = S_k ^ S_(k+2) ^ ((S_(k+1) ^ [k is odd]) & (b_k ^ b_(k+1)))
+        y_k = x_k ^ b_k
+
+    All of that is CNOTs, but for the one product in each digit.
     """
     n = len(qubits) // 2
-    a, b = qubits[-2::-2], qubits[::-2]
-    upward, downward = range(n - 1), range(n - 2, -1, -1)
-    yield map(cirq.CNOT, b, a)
-    yield (cirq.CNOT(a[k + 1], a[k]) for k in downward)  # a holds S
-    yield (cirq.CNOT(b[k + 1], b[k]) for k in upward)
-    for k in upward:
-        yield [cirq.CNOT(a[k + 2], a[k])] if k + 2 < n else []
-        flip = [cirq.X(a[k + 1])] if k % 2 else []
-        yield flip, cirq.TOFFOLI(a[k + 1], b[k], a[k]), flip
-    yield [cirq.CNOT(b[-1], a[-1])] if (n - 1) % 2 else []
-    yield (cirq.CNOT(b[k + 1], b[k]) for k in downward)
-    yield (cirq.CNOT(a[k + 1], a[k]) for k in downward)  # a holds x
+    lowest_first = qubits[::-1]
+    a, b = lowest_first[1::2], lowest_first[0::2]
+
+    for k in range(n):
+        yield cirq.CNOT(b[k], a[k])
+    yield _add_from_above(a)  # a[k] holds S_k
+    yield _add_from_above(b)[::-1]  # b[k] holds b_k ^ b_(k+1)
+
+    for k in range(n - 1):  # a[k] gets the formula's right side
+        if k + 2 < n:
+            yield cirq.CNOT(a[k + 2], a[k])
+        flip_if_odd = [cirq.X(a[k + 1])] if k % 2 else []
+        yield flip_if_odd, cirq.TOFFOLI(a[k + 1], b[k], a[k]), flip_if_odd
+    if (n - 1) % 2:  # above the top digit all is 0, so its product is [k is odd] & b_k
+        yield cirq.CNOT(b[-1], a[-1])
+
+    yield _add_from_above(b)  # b[k] holds b_k again
+    yield _add_from_above(a)  # a[k] holds x_k
     yield _y_and_sort(qubits)
+
+
+def _add_from_above(bits: Qubits) -> list[cirq.Operation]:
+    """Bit k becomes the XOR of bits k and above. The lowest bit comes first in `bits`."""
+    return [cirq.CNOT(bits[k + 1], bits[k]) for k in reversed(range(len(bits) - 1))]
 
 
 def _y_and_sort(qubits: Qubits) -> Operations:
@@ -173,16 +197,20 @@ def _y_and_sort(qubits: Qubits) -> Operations:
     wherever it spares the closing permutation a swap.
     """
     n = len(qubits) // 2
-    order = [*range(1, 2 * n, 2), *range(0, 2 * n, 2)]
+    order = [*range(1, 2 * n, 2), *range(0, 2 * n, 2)]  # the wires of y, then those of x
     for i in range(n):
         exchanged = order.copy()
         exchanged[i], exchanged[n + i] = order[n + i], order[i]
         x, b = qubits[2 * i : 2 * i + 2]
-        if sum(map(len, swap_layers(exchanged))) < sum(map(len, swap_layers(order))):
+        if _swap_count(exchanged) < _swap_count(order):
             order = exchanged
             yield cirq.CNOT(b, x)
         yield cirq.CNOT(x, b)
     yield WirePermutation(order).on(*qubits)
+
+
+def _swap_count(order: list[int]) -> int:
+    return sum(len(layer) for layer in swap_layers(order))
 
 
 def _place(index: Any, n: int) -> Any:
@@ -214,5 +242,5 @@ def _running_xor(words: Any) -> Any:
 @functools.lru_cache(maxsize=8)
 def _block_pattern(size: int, n: int, transposed: int) -> np.ndarray:
     """The places of a run of positions, as XORs with the place of its first."""
-    start = size * transposed
+    start = size if transposed else 0  # the curve's first two blocks have the two patterns
     return np.atleast_1d(_place(start + np.arange(size), n) ^ _place(start, n))

@@ -17,6 +17,8 @@ from qimg_lib.transforms.wavelet_step import step
 
 
 class _FilterBank(ArrayGate):
+    """What pyramids and packet trees share, which is all but the choice of bands to split."""
+
     wavelet: Any = "db2"
     level: int = 1
     construction: str = "optimized"
@@ -43,24 +45,29 @@ class _FilterBank(ArrayGate):
         yield build(axes, factored(self.wavelet), self.level, self._pyramid)
 
     def _apply(self, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:
-        for j in range(self.level)[:: -1 if self.inverse else 1]:
-            sides = tuple(
-                side >> j if axis in self._along else side for axis, side in enumerate(self.shape)
-            )
-            if self._pyramid and j:
-                corner = rows.reshape(-1, *self.shape)[:, *map(slice, sides)]
-                result, _ = self._level(corner.copy(), spare.ravel()[: corner.size], sides, sides)
+        levels = range(self.level)
+        for j in reversed(levels) if self.inverse else levels:
+            band = self._band_shape(j)
+            if self._pyramid and j > 0:  # only the band in the first corner is split again
+                corner = rows.reshape(-1, *self.shape)[:, *map(slice, band)]
+                room = spare.ravel()[: corner.size]
+                result, _ = self._level(corner.copy(), room, shape=band, band=band)
                 corner[...] = result.reshape(corner.shape)
             else:
-                rows, spare = self._level(rows, spare, self.shape, sides)
+                rows, spare = self._level(rows, spare, shape=self.shape, band=band)
         return rows
 
+    def _band_shape(self, level: int) -> Shape:
+        """The shape of a band after so many levels."""
+        sides = enumerate(self.shape)
+        return tuple(side // 2**level if axis in self._along else side for axis, side in sides)
+
     def _level(
-        self, data: np.ndarray, spare: np.ndarray, shape: Shape, sides: Shape
+        self, data: np.ndarray, spare: np.ndarray, shape: Shape, band: Shape
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Splits each block of these sides along the axes. Returns the result, and the spare."""
+        """Splits every band of an array of this shape. Returns the result, and the spare."""
         for axis in self._along:
-            lines = (-1, sides[axis], math.prod(shape[axis + 1 :]))
+            lines = (-1, band[axis], math.prod(shape[axis + 1 :]))  # before, along, after
             step(data.reshape(lines), spare.reshape(lines), factored(self.wavelet), self.inverse)
             data, spare = spare, data
         return data, spare

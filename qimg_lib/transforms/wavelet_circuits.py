@@ -23,7 +23,8 @@ def paper_circuit(
     axes: Sequence[Qubits], lattice: Lattice, level: int, pyramid: bool
 ) -> Operations:
     """Rotations and cascades of NOTs, then the sorting into bands, as the papers arrange them."""
-    yield (_paper_pyramid if pyramid else _paper_packets)(axes, lattice, level)
+    build = _paper_pyramid if pyramid else _paper_packets
+    yield build(axes, lattice, level)
 
 
 def _paper_pyramid(axes: Sequence[Qubits], lattice: Lattice, level: int) -> Operations:
@@ -141,6 +142,7 @@ def _deeper_shuffles(axes: Sequence[Qubits], level: int) -> Operations:
 
 
 def _last_matrix(angle: float, sign: int, qubit: cirq.Qid, controls: Qubits) -> cirq.OP_TREE:
+    """A step's last rotation. With a negative sign it also negates the details: a reflection."""
     if sign > 0:
         return if_zero(controls, cirq.ry(-2 * angle).on(qubit))
     if controls:  # a reflection is a NOT in a rotated basis, and the rotation needs no control
@@ -162,13 +164,15 @@ def _delay_and_shuffle(register: Qubits, delay: float) -> Operations:
 
 def _controlled_shuffle(register: Qubits, controls: Qubits, idle: Qubits) -> Operations:
     """The perfect shuffle where all controls are 0. It may borrow one of the `idle` qubits."""
-    layers = [
-        [cirq.SWAP(register[i], register[j]) for i, j in layer]
-        for layer in swap_layers(np.roll(range(len(register)), 1).tolist())
-    ]
-    if not idle or len(controls) < 3 or len(register) < 5:
-        flips = cirq.X.on_each(controls) if register[1:] else []
-        yield flips, [op.controlled_by(*controls) for layer in layers for op in layer], flips
+    order = np.roll(range(len(register)), 1).tolist()
+    layers = []
+    for pairs in swap_layers(order):
+        layers.append([cirq.SWAP(register[i], register[j]) for i, j in pairs])
+    borrowing_pays = len(controls) >= 3 and len(register) >= 5
+    if not (idle and borrowing_pays):
+        flips = cirq.X.on_each(controls) if len(register) > 1 else []  # once for all the swaps
+        swaps = [op.controlled_by(*controls) for layer in layers for op in layer]
+        yield flips, swaps, flips
         return
     # Each swap would pay for all the controls. Instead they toggle a dirty ancilla, which controls
     # the layer before and after: whatever it held, the layer acts once if it toggles, or else not.

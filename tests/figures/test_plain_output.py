@@ -49,6 +49,6 @@ def test_a_progress_bar_draws(monkeypatch, encoding):
 
 def test_a_command_can_print_any_name(monkeypatch, encoding, tmp_path):
     written = redirect(monkeypatch, encoding)
-    monkeypatch.setattr(cli, "notebooks", lambda book, site: {})  # the handouts are enough
+    monkeypatch.setattr("qimg_book.notebooks.notebooks", lambda book, site: {})  # handouts will do
     assert cli.main(["notebooks", str(tmp_path / "量子")]) == 0
     assert "\\u91cf\\u5b50" in written()

@@ -15,7 +15,7 @@ Gates = list[cirq.Operation]
 
 def _ones(value: int, register: Qubits) -> list[cirq.Qid]:
     """The qubits of the register that are 1 when it holds `value`."""
-    return [qubit for place, qubit in enumerate(reversed(register)) if value >> place & 1]
+    return [qubit for place, qubit in enumerate(reversed(register)) if (value >> place) & 1]
 
 
 def lookup(table: Sequence[int], address: Qubits, target: Qubits, work: Qubits) -> Gates:
@@ -31,9 +31,11 @@ def lookup(table: Sequence[int], address: Qubits, target: Qubits, work: Qubits) 
         if len(part) == 1:
             return [cirq.CNOT(here, qubit) for qubit in _ones(part[0], target)]
         half, below = len(part) // 2, work[depth - 1]
-        both = cirq.TOFFOLI(here, address[depth], below)
-        ones, zeros = branch(part[half:], depth + 1, below), branch(part[:half], depth + 1, below)
-        return [both, *ones, cirq.CNOT(here, below), *zeros, cirq.CNOT(here, below), both]
+        next_bit_is_one = cirq.TOFFOLI(here, address[depth], below)
+        other_half = cirq.CNOT(here, below)
+        ones = branch(part[half:], depth + 1, below)
+        zeros = branch(part[:half], depth + 1, below)
+        return [next_bit_is_one, *ones, other_half, *zeros, other_half, next_bit_is_one]
 
     top, half = address[0], len(table) // 2
     return [cirq.X(top), *branch(table[:half], 1, top), cirq.X(top), *branch(table[half:], 1, top)]
@@ -41,16 +43,18 @@ def lookup(table: Sequence[int], address: Qubits, target: Qubits, work: Qubits) 
 
 def _columns(a: Qubits, b: Qubits, carry: cirq.Qid) -> list[tuple[cirq.Qid, cirq.Qid, cirq.Qid]]:
     """From the lowest bit up: where the incoming carry is, and the bits of b and a."""
-    return list(zip([carry, *a[:0:-1]], b[::-1], a[::-1], strict=True))
+    a_bits, b_bits = a[::-1], b[::-1]
+    incoming = [carry, *a_bits[:-1]]  # a column leaves its carry on its bit of a
+    return list(zip(incoming, b_bits, a_bits, strict=True))
 
 
 def _carries(a: Qubits, b: Qubits, carry: cirq.Qid) -> Gates:
     """Leaves on each bit of a the carry out of its column of a + b: the majority of three bits."""
-    return [
-        op
-        for c, y, x in _columns(a, b, carry)
-        for op in (cirq.CNOT(x, y), cirq.CNOT(x, c), cirq.TOFFOLI(c, y, x))
-    ]
+    gates: Gates = []
+    for incoming, b_bit, a_bit in _columns(a, b, carry):
+        gates += [cirq.CNOT(a_bit, b_bit), cirq.CNOT(a_bit, incoming)]
+        gates.append(cirq.TOFFOLI(incoming, b_bit, a_bit))
+    return gates
 
 
 def add(a: Qubits, b: Qubits, carry: cirq.Qid) -> Gates:
@@ -60,11 +64,11 @@ def add(a: Qubits, b: Qubits, carry: cirq.Qid) -> Gates:
 
     Reference: Cuccaro et al. (2004).
     """
-    return _carries(a, b, carry) + [
-        op
-        for c, y, x in reversed(_columns(a, b, carry))
-        for op in (cirq.TOFFOLI(c, y, x), cirq.CNOT(x, c), cirq.CNOT(c, y))
-    ]
+    gates = _carries(a, b, carry)
+    for incoming, b_bit, a_bit in reversed(_columns(a, b, carry)):
+        gates += [cirq.TOFFOLI(incoming, b_bit, a_bit), cirq.CNOT(a_bit, incoming)]  # restores both
+        gates.append(cirq.CNOT(incoming, b_bit))  # leaves the sum
+    return gates
 
 
 def add_multiple(factor: int, a: Qubits, b: Qubits, carry: cirq.Qid) -> Gates:
@@ -72,9 +76,11 @@ def add_multiple(factor: int, a: Qubits, b: Qubits, carry: cirq.Qid) -> Gates:
 
     Cost: an adder of w - s bits for each bit s that is set in |factor|.
     """
-    shifts = [s for s in range(len(b)) if abs(factor) >> s & 1]
-    gates = [op for s in shifts for op in add(a[s:], b[: len(b) - s], carry)]
-    return gates[::-1] if factor < 0 else gates
+    gates: Gates = []
+    for shift in range(len(b)):
+        if (abs(factor) >> shift) & 1:  # add the low bits of a to the high bits of b
+            gates += add(a[shift:], b[: len(b) - shift], carry)
+    return gates[::-1] if factor < 0 else gates  # an adder run backwards subtracts
 
 
 def at_least(
@@ -87,6 +93,8 @@ def at_least(
 
     Cost: 2 w + 1 Toffolis, w work qubits and `carry`.
     """
-    constant = _ones(2 ** (len(value) - 1) - bound, work)
-    compute = [*map(cirq.X, [value[0], *constant]), *_carries(work, value, carry)]
-    return [*compute, cirq.TOFFOLI(control, work[0], flag), *compute[::-1]]
+    flip_sign = cirq.X(value[0])
+    load_constant = [cirq.X(qubit) for qubit in _ones(2 ** (len(value) - 1) - bound, work)]
+    compute = [flip_sign, *load_constant, *_carries(work, value, carry)]
+    overflow = work[0]
+    return [*compute, cirq.TOFFOLI(control, overflow, flag), *compute[::-1]]

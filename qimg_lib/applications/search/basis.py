@@ -14,8 +14,9 @@ def cosines(k: int | np.ndarray, j: int | np.ndarray, length: int) -> np.ndarray
     >>> cosines(1, np.arange(4), 4).round(3)
     array([ 0.653,  0.271, -0.271, -0.653])
     """
-    steps = k * (2 * j + 1) % (4 * length)  # whole turns go exactly, so long rows stay accurate
-    return np.sqrt((2 - (k == 0)) / length) * np.cos(steps * (math.pi / (2 * length)))
+    steps = (k * (2 * j + 1)) % (4 * length)  # full circles go exactly, so long rows stay accurate
+    scale = np.sqrt(np.where(k == 0, 1, 2) / length)
+    return scale * np.cos(steps * (math.pi / (2 * length)))
 
 
 def pattern(position: Shape, shape: Shape) -> np.ndarray:

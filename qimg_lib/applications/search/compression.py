@@ -65,7 +65,8 @@ def dct_compress(
     rng = np.random.default_rng(seed)
     coefficients, rebuilt = np.zeros(pixels.shape), np.zeros(pixels.shape)
     cuts = [chunks(side, block) for side in pixels.shape[:2]]
-    places = list(itertools.product(*cuts, *map(range, pixels.shape[2:])))
+    channels = [range(count) for count in pixels.shape[2:]]  # none for a grey image
+    places = list(itertools.product(*cuts, *channels))
     searches = []
     with progress_bar(progress, "blocks", len(places)) as bar:
         for place in places:

@@ -103,7 +103,7 @@ class _Search:
 
     def __init__(self, values: np.ndarray) -> None:
         # Scaling by a power of two is exact, and keeps squares from overflowing or vanishing.
-        self.exponent = math.frexp(np.abs(values).max())[1]
+        _, self.exponent = math.frexp(np.abs(values).max())
         self.signal = np.ldexp(values, -self.exponent)
         self.norm = math.sqrt(np.sum(self.signal**2))
         if math.frexp(self.norm)[1] + self.exponent > np.finfo(float).maxexp:
@@ -142,9 +142,13 @@ class _Search:
         """Searches for an unknown coefficient whose magnitude is from low to high."""
 
         def is_solution(index: int) -> bool:
-            return self.unknown[index] and low <= abs(self._inner_product(index)[2]) <= high
+            if not self.unknown[index]:
+                return False
+            _, _, coefficient = self._inner_product(index)
+            return low <= abs(coefficient) <= high
 
-        oracle = PhaseOracle(self.unknown & (low <= self._magnitudes) & (self._magnitudes <= high))
+        in_window = (low <= self._magnitudes) & (self._magnitudes <= high)
+        oracle = PhaseOracle(self.unknown & in_window)
         return boyer_search(oracle, self.qubits, is_solution, seed=rng)
 
     def _inner_product(self, index: int) -> tuple[tuple[int, ...], np.ndarray, float]:

@@ -5,6 +5,7 @@ import functools
 import cirq
 import numpy as np
 
+from qimg_lib.classical.shapes import is_power_of_two
 from qimg_lib.gates.block import Block, Operations, Qubits, apply_gate, is_unitary_gate
 from qimg_lib.inputs.arguments import whole_number
 
@@ -39,7 +40,7 @@ class PhaseOracle(Block):
                 f"marked holds True or False for each index, not {marked.dtype}. "
                 "For a list of indices, pass `np.isin(np.arange(2**n), indices)`."
             )
-        if marked.size < 2 or marked.size & (marked.size - 1):
+        if marked.size < 2 or not is_power_of_two(marked.size):
             raise ValueError(
                 f"Expected 2^n entries for n >= 1 qubits, not {marked.size}. Pad with False."
             )
@@ -86,14 +87,15 @@ class Diffusion(Block):
 
     def _circuit(self, qubits: Qubits) -> Operations:
         yield cirq.H.on_each(qubits), _flip_sign_of(0, qubits), cirq.H.on_each(qubits)
-        yield cirq.global_phase_operation(-1)
+        yield cirq.global_phase_operation(-1)  # those gates give I - 2|s><s|
 
     def _apply(self, rows: np.ndarray, spare: np.ndarray) -> np.ndarray:
         return _about_the_mean(rows)
 
 
 def _about_the_mean(rows: np.ndarray) -> np.ndarray:
-    return np.subtract(rows.sum(axis=1, keepdims=True) * (2 / rows.shape[1]), rows, out=rows)
+    twice_the_mean = rows.sum(axis=1, keepdims=True) * (2 / rows.shape[1])
+    return np.subtract(twice_the_mean, rows, out=rows)
 
 
 class GroverIteration(Block):

@@ -11,6 +11,7 @@ import numpy as np
 
 from qimg_lib.applications.search.arithmetic import Gates, add_multiple, at_least, lookup
 from qimg_lib.applications.search.basis import cosines
+from qimg_lib.classical.shapes import is_power_of_two
 from qimg_lib.gates.ancillas import clean_ancillas, no_stock_qasm
 from qimg_lib.gates.block import Block, Operations, Qubits
 from qimg_lib.inputs.arguments import whole_number
@@ -53,7 +54,7 @@ class DCTOracle(Block):
 
     def __post_init__(self) -> None:
         signal = real_array(self.signal).astype(float)
-        if signal.ndim != 1 or signal.size < 4 or signal.size & (signal.size - 1):
+        if signal.ndim != 1 or signal.size < 4 or not is_power_of_two(signal.size):
             raise ValueError(
                 f"The circuit takes 4, 8, 16, ... samples in a row, not shape {signal.shape}. "
                 "`dct_search` takes any shape."
@@ -91,15 +92,16 @@ class DCTOracle(Block):
     @functools.cached_property
     def width(self) -> int:
         """The qubits of the total, sign included. By Cauchy and Schwarz it cannot overflow."""
-        longest = int(np.max(sum(self._column(j) ** 2 for j in range(self.signal.size))))
-        largest = math.isqrt(longest * sum(sample**2 for sample in self.signal.tolist()))
-        return max(largest.bit_length(), self.bits) + 1
+        squared_row_norms = sum(self._column(j) ** 2 for j in range(self.signal.size))
+        energy = sum(sample**2 for sample in self.signal.tolist())
+        largest_total = math.isqrt(int(np.max(squared_row_norms)) * energy)
+        return max(largest_total.bit_length(), self.bits) + 1
 
     def _window(self) -> tuple[int, int]:
         """The least and the greatest magnitude of a marked total, so that nothing is squared."""
         least, greatest = (Fraction(energy) * 4**self.bits for energy in (self.alpha, self.beta))
         high = min(math.isqrt(math.floor(greatest)), 2 ** (self.width - 1) - 1)
-        low = math.isqrt(math.ceil(least) - 1) + 1 if least else 0
+        low = math.isqrt(math.ceil(least) - 1) + 1 if least else 0  # the square root, rounded up
         return min(low, high + 1), high
 
     def marking_circuit(self, index: Qubits, flag: cirq.Qid) -> cirq.Circuit:
@@ -121,20 +123,27 @@ class DCTOracle(Block):
         return cirq.Circuit(self._marking(index, flag, work))
 
     def _marking(self, index: Qubits, flag: cirq.Qid, work: Qubits) -> Gates:
-        w, (new, *rest) = self.width, work
+        """Computes the total c_k, compares it with the window, and uncomputes it."""
+        w = self.width
+        new, *rest = work  # `new` is 1 if the index has not been found yet
         entry, total, spare = rest[:w], rest[w : 2 * w], rest[2 * w :]
+        carry = spare[0]
         sign = w - self.bits - 1  # a cosine fills the entry from here; above are copies of its sign
+
         compute: Gates = []
         for j, sample in enumerate(self.signal.tolist()):
             load = lookup(self._column(j).tolist(), index, entry[sign:], spare)
             load += [cirq.CNOT(entry[sign], qubit) for qubit in entry[:sign]]
-            compute += load + add_multiple(sample, entry, total, spare[0]) + load[::-1]
+            compute += load + add_multiple(sample, entry, total, carry) + load[::-1]
         unknown = [k not in self.found for k in range(self.signal.size)]
         compute += lookup(unknown, index, [new], spare)
-        # A total has passed an odd number of these edges just when its magnitude is in the window.
+
+        # A total has passed an odd number of these bounds just when its magnitude is in the window.
         low, high = self._window()
-        edges = (-high, 1 - low, low, high + 1) if low else (-high, high + 1)
-        compare = [op for edge in edges for op in at_least(edge, total, new, flag, entry, spare[0])]
+        bounds = (-high, 1 - low, low, high + 1) if low else (-high, high + 1)
+        compare: Gates = []
+        for bound in bounds:
+            compare += at_least(bound, total, control=new, flag=flag, work=entry, carry=carry)
         return compute + compare + compute[::-1]
 
     def _decompose_with_context_(
@@ -142,7 +151,7 @@ class DCTOracle(Block):
     ) -> list[cirq.Operation]:
         context = context or cirq.DecompositionContext(cirq.SimpleQubitManager())
         with clean_ancillas(context, 2 * self.width + len(qubits) + 1) as (flag, *work):
-            minus = [cirq.X(flag), cirq.H(flag)]
+            minus = [cirq.X(flag), cirq.H(flag)]  # flipping a flag in |-> flips the sign
             return minus + self._marking(qubits, flag, work) + minus[::-1]
 
     def _qasm_(self, args: cirq.QasmArgs, qubits: Qubits) -> None:

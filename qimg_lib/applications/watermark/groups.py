@@ -25,9 +25,10 @@ def grouped(planes: np.ndarray, band: str) -> np.ndarray:
     """
     height, width = planes.shape[-2:]
     y, x = BANDS[band]
-    rows = _bit_reversed(height).reshape(2, -1)[y]
-    columns = _bit_reversed(width).reshape(2, -1)[x]
+    rows = np.split(_bit_reversed(height), 2)[y]
+    columns = np.split(_bit_reversed(width), 2)[x]
     quarter = planes[..., rows[:, None], columns]
+    # The axes: plane, the group's row, the row in it, the group's column, the column in it.
     blocks = quarter.reshape(-1, height // 4, 2, width // 4, 2)
     return blocks.transpose(1, 3, 0, 2, 4).reshape(height // 4, width // 4, -1)
 

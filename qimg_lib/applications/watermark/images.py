@@ -80,9 +80,9 @@ def extract_watermark(
     evidence = []
     # JPEG treats brightness better than hue, so each channel counts by its share of brightness.
     for weight, suspect, original in zip(LUMA, _channels(marked), _channels(carrier), strict=False):
-        watermark = Watermark(original, **options)
-        evidence.append(watermark._image_evidence(suspect).weighted(weight))
-    return decide(evidence, watermark._placement, shape)
+        decoder = Watermark(original, **options)._decoder
+        evidence.append(decoder.image_evidence(suspect).weighted(weight))
+    return decide(evidence, decoder.placement, shape)
 
 
 def _eight_bits(image: Any) -> np.ndarray:

@@ -85,14 +85,15 @@ class Placement:
         grid[self.window(bits.shape)] = bits
         cell = np.ones((self._repeat, self._repeat))
         signs = (-1) ** np.indices(cell.shape).sum(axis=0)
-        tiles = np.kron(signs, np.kron(grid.ravel()[self._numbers], cell))
-        band = np.zeros([side // 2 for side in shapes.padded(self.carrier_shape)])
-        band[tuple(map(slice, tiles.shape))] = tiles
-        return band
+        tile = np.kron(grid.ravel()[self._numbers], cell)
+        tiles = np.kron(signs, tile)
+        band_shape = tuple(side // 2 for side in shapes.padded(self.carrier_shape))
+        return shapes.zero_padded(tiles, band_shape)
 
     def gather(self, band: np.ndarray) -> np.ndarray:
         """For each bit, the sum of the band's entries at its copies."""
         (height, width), r = self.capacity, self._repeat
+        # Each of the two axes becomes three: the tile, the bit in it, and the bit's coefficient.
         tiles = band[: r * height * r, : r * width * r].reshape(r, height, r, r, width, r)
         totals = np.empty(height * width)
         totals[self._numbers] = tiles.sum(axis=(0, 2, 3, 5))
@@ -108,5 +109,8 @@ class Placement:
         numbered = np.arange(1, side**2 + 1).reshape(side, side)
         curve = run_on_array(HilbertScramble((side, side)), numbered) if side > 1 else numbered
         y, x = np.indices(self.capacity)
-        steps = (y // side + x // side) * side**2 + np.rint(curve)[y % side, x % side]
-        return steps.argsort(axis=None).argsort().reshape(self.capacity)
+        square = y // side + x // side
+        step_in_square = np.rint(curve)[y % side, x % side]
+        steps = square * side**2 + step_in_square
+        ranks = steps.argsort(axis=None).argsort()  # 0, 1, 2, ... without the skipped cells
+        return ranks.reshape(self.capacity)

@@ -25,8 +25,10 @@ class Evidence(NamedTuple):
 def decide(channels: Iterable[Evidence], placement: Placement, shape: Shape | None) -> np.ndarray:
     """Sets a bit where the band is nearer to that of the full mark than to the blank one."""
     overlap, energy, clipped = map(sum, zip(*channels, strict=True))
+    nearer_to_full = 2 * overlap - energy  # the difference of the two squared distances
     # Votes are capped, so that a damaged copy cannot outvote three sound ones.
-    votes = placement.gather(np.clip(2 * overlap - energy, -2 * energy, 2 * energy))
+    votes = placement.gather(np.clip(nearer_to_full, -2 * energy, 2 * energy))
     bits = votes > ROUNDING_ERROR**2
     # The original differs from the clipped carrier too. If it fits best, there is no mark.
-    return placement.crop(bits & (votes[bits].sum() + clipped > 0), shape)
+    is_marked = votes[bits].sum() + clipped > 0
+    return placement.crop(bits & is_marked, shape)
