@@ -33,10 +33,11 @@ _TILE_AMPLITUDES = 2**20
 
 
 class Convolution(Block):
-    r"""Convolves the amplitudes with a kernel $w$, where a kernel register starts and ends at 0.
+    r"""Convolves the amplitudes with a kernel $w$, in the shots where a kernel register reads 0.
 
-    From and to that state the gate is `scipy.ndimage.convolve(x, kernel, mode="wrap")`, divided by
-    $\lambda = \sum_j \lvert w_j \rvert$. It prepares the amplitudes
+    Start that register at 0. The part of the state in which it also ends at 0 is
+    `scipy.ndimage.convolve(x, kernel, mode="wrap")`, divided by
+    $\lambda = \sum_j \lvert w_j \rvert$. The gate prepares the amplitudes
     $\pm\sqrt{\lvert w_j \rvert / \lambda}$, shifts the image by each $j$ less the kernel's centre,
     and undoes the preparation of the same amplitudes without their signs.
 
@@ -128,7 +129,7 @@ def _add_offset(offset: Qubits, register: Qubits, centre: int) -> Operations:
 
 
 def _mix(matrix: np.ndarray, rows: np.ndarray, out: np.ndarray) -> None:
-    """A real matrix on the top qubits. It treats real and imaginary parts alike: half the work."""
+    """Applies a real matrix to the top qubits. On real and imaginary parts it is half the work."""
     real = rows.real.dtype
     parts = (len(rows), len(matrix), -1)
     np.matmul(matrix.astype(real), rows.view(real).reshape(parts), out.view(real).reshape(parts))
@@ -165,7 +166,7 @@ def convolve(image: Any, kernel: Any, *, mode: str = "reflect") -> np.ndarray:
             "simulate. Use a smaller one, or filter along one axis at a time."
         ) from error
 
-    # The gate wraps round, which spoils a tile's margins. The rest of the tiles covers the image.
+    # The gate wraps round, which spoils a tile's margins. The inner parts cover the image.
     inner = [side - taps + 1 for side, taps in zip(gate.shape, weights.shape, strict=True)]
     first_inner = [before for before, _ in margins]
     starts = [range(0, side, step) for side, step in zip(pixels.shape, inner, strict=True)]

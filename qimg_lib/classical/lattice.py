@@ -16,6 +16,10 @@ from scipy.optimize import least_squares
 from qimg_lib.classical.filters import WaveletKey, filter_pair, orthogonality_defects, wavelet_key
 from qimg_lib.inputs.pixels import real_array
 
+_CUTOFFS = (None, 1e-8, 1e-6, 1e-10, 1e-7, 1e-9)  # what `_peel` is tried with, in this order
+_FITS = 3  # how many of its best results are then improved by least squares
+_NEWTON_STEPS = 4
+
 
 def rotation(angle: float) -> np.ndarray:
     """The paper's R(angle), which is Ry(-2 angle)."""
@@ -58,14 +62,14 @@ class Lattice:
     def stages(self) -> list[tuple[int, float]]:
         """One step with PyWavelets' alignment, as (delay, angle): roll the odd samples, rotate.
 
-        The alignment is $Q^{1-K}$. Shifts by 2 commute with everything, so the shifts can
-        alternate instead, 1 and -1, and cancel in pairs. Each also swaps even and odd samples,
-        and all that remains of two such swaps is the sign of the angle between them.
+        The alignment is $Q^{1-K}$, and $Q^2$ commutes with every $W$. So the shifts regroup as a
+        $Q$ and a $Q^{-1}$ around every second matrix, counted from the last but one. Such a group
+        equals: roll the odd samples by 1, rotate by minus the angle, and roll them back.
         """
         stages = []
         for j, angle in enumerate(self.angles):
-            is_between_swaps = (len(self.angles) - j) % 2 == 0
-            if is_between_swaps:
+            is_between_shifts = (len(self.angles) - j) % 2 == 0
+            if is_between_shifts:
                 stages.append((1, -angle))
             elif j == 0:  # no delay yet that it could undo
                 stages.append((0, angle))
@@ -87,7 +91,7 @@ def qmf_filters(angles: ArrayLike) -> np.ndarray:
     values = real_array(angles)
     if values.ndim != 1:
         raise ValueError(f"Expected a list of angles in radians, not shape {values.shape}.")
-    low = Lattice(tuple(values.tolist()), 1).filters[0]
+    low = _low_pass(values.tolist())
     return np.array([low, pywt.qmf(low)])
 
 
@@ -106,14 +110,15 @@ def factored(key: WaveletKey) -> Lattice:
     low, high = filter_pair(key)
     # Taps that are not quite orthogonal cannot be matched more closely than that.
     defect = np.abs(orthogonality_defects(low)).max()
+    good_enough, acceptable = 1e-11 + 10 * defect, 1e-9 + 100 * defect
     attempts = []
     for angles in _candidates(low):
         error = _error(angles, low)
         attempts.append((error, angles))
-        if error < 1e-11 + 10 * defect:
+        if error < good_enough:
             break
     error, angles = min(attempts)
-    if error > 1e-9 + 100 * defect:
+    if error > acceptable:
         raise ValueError(
             f"These {len(low)} taps could be factored only to {error:.0e}. "
             "Give them to full precision, or use a shorter filter."
@@ -133,10 +138,10 @@ def _error(angles: Iterable[float], low: np.ndarray) -> float:
 def _candidates(low: np.ndarray) -> Iterator[tuple[float, ...]]:
     """Factorisations, the cheapest first. The very first serves all of PyWavelets."""
     peeled = []
-    for cutoff in (None, 1e-8, 1e-6, 1e-10, 1e-7, 1e-9):
+    for cutoff in _CUTOFFS:
         peeled.append(_peel(low, cutoff))
         yield peeled[-1]
-    for angles in sorted(peeled, key=lambda angles: _error(angles, low))[:3]:
+    for angles in sorted(peeled, key=lambda angles: _error(angles, low))[:_FITS]:
         yield _fit(low, angles)
 
 
@@ -146,7 +151,7 @@ def _fit(low: np.ndarray, start: tuple[float, ...]) -> tuple[float, ...]:
     fit = least_squares(
         lambda angles: _low_pass(angles) - low,
         start,
-        lambda angles: np.transpose([_low_pass(moved) for moved in angles + right_angles]),
+        jac=lambda angles: np.transpose([_low_pass(moved) for moved in angles + right_angles]),
         method="lm",
         max_nfev=60,
     )
@@ -180,14 +185,14 @@ def _restore_orthogonality(low: np.ndarray, cutoff: float) -> np.ndarray:
     Directions weaker than `cutoff` are left alone: they would amplify rounding error.
     """
     n = len(low)
-    for _ in range(4):
+    for _ in range(_NEWTON_STEPS):
         wide, size = np.pad(low, n), np.abs(low)
         # A row for each condition, the overlap at shift k: how it changes with each tap.
         slopes = size * [wide[n + k : 2 * n + k] + wide[n - k : 2 * n - k] for k in range(0, n, 2)]
         scale = np.linalg.norm(slopes, axis=1)
         scale[scale == 0] = 1
         defects = orthogonality_defects(low) / scale
-        if np.abs(defects).max() < 2e-16:
+        if np.abs(defects).max() < 2e-16:  # only rounding error is left
             break
         low = low - size * np.linalg.lstsq(slopes / scale[:, None], defects, rcond=cutoff)[0]
     return low

@@ -4,7 +4,7 @@ import numpy as np
 
 
 def prune(energies: np.ndarray, price: float) -> tuple[np.ndarray, int]:
-    """The best subtree when each inner node costs `price`: its leaves as a mask, and its size.
+    """The best subtree at this `price` for an inner node: a mask of leaves, and its inner nodes.
 
     From the bottom up, a leaf gains its energy, and a node gains what its children gain, less the
     price. A node that gains nothing is cut off, with all that hangs below it.
@@ -28,7 +28,7 @@ def prune_within(energies: np.ndarray, loss: float) -> tuple[np.ndarray, int]:
     # The whole tree costs less than `loss` at the low price, so pruning cannot lose more.
     low, high = loss / energies.size, 1.0
     best = prune(energies, low)
-    while high > 1.001 * low:
+    while high > 1.001 * low:  # bisect, until the price is known to 0.1%
         price = np.sqrt(low * high)
         leaves, nodes = prune(energies, price)
         lost = energies @ ~leaves

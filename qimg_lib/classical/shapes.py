@@ -12,7 +12,8 @@ Shape = tuple[int, ...]
 T = TypeVar("T")
 
 # Large states are worked on in pieces of this many amplitudes, which stay in the processor's cache.
-CHUNK = 1 << 14
+# It must be a power of 4, so that a piece of the Hilbert curve is a square.
+CHUNK = 4**7
 
 
 def as_shape(shape: int | Iterable[int]) -> Shape:
@@ -59,6 +60,14 @@ def split_axes(qubits: Sequence[T], shape: Shape) -> tuple[tuple[T, ...], ...]:
     """
     ends = itertools.accumulate(axis_bits(shape), initial=0)
     return tuple(tuple(qubits[start:end]) for start, end in itertools.pairwise(ends))
+
+
+def reverse_bits(numbers: np.ndarray, width: int) -> np.ndarray:
+    """The lowest `width` bits of each number, read backwards."""
+    backwards = np.zeros_like(numbers)
+    for bit in range(width):
+        backwards = (backwards << 1) | ((numbers >> bit) & 1)
+    return backwards
 
 
 def chunks(length: int, size: int = CHUNK) -> Iterator[slice]:

@@ -64,7 +64,9 @@ def drop_while(angles: np.ndarray, good_enough: Callable[[np.ndarray], bool]) ->
         kept[smallest_first[:count]] = 0
         return walsh_transform(kept)
 
-    # Bisection ends just after a count that it has tried and found good, or else at 0.
-    counts = range(1, angles.size + 1)
-    count = bisect.bisect(counts, False, key=lambda count: not good_enough(without(count)))
+    def is_too_many(count: int) -> bool:
+        return not good_enough(without(count))
+
+    # False sorts before True. Bisection ends just after a count that it found good, or else at 0.
+    count = bisect.bisect(range(1, angles.size + 1), False, key=is_too_many)
     return without(count) if count else angles

@@ -5,9 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import chdtrc  # the chance of a chi-squared value at least so large
 
-from qimg_lib.encodings.results import BIT_ORDERS, Counts, reverse_bits
+from qimg_lib.classical.shapes import reverse_bits
+from qimg_lib.encodings.results import BIT_ORDERS, Counts
 from qimg_lib.inputs.arguments import warn
 
+_LARGE_COUNT = 20  # smaller whole numbers may be amplitudes that were written down by hand
+_ENOUGH_SHOTS = 20  # fewer may all be dark by chance
 _BACKWARDS = f"These bits look reversed: only then are all positions equally likely. {BIT_ORDERS}"
 
 
@@ -15,7 +18,7 @@ def if_probabilities(amplitudes: np.ndarray) -> None:
     """Probabilities add up to 1, where amplitudes' squares do. Counts are large whole numbers."""
     if abs(np.vdot(amplitudes, amplitudes) - 1) < 1e-4:
         return
-    are_counts = amplitudes.dtype.kind in "iu" and amplitudes.max() >= 20
+    are_counts = amplitudes.dtype.kind in "iu" and amplitudes.max() >= _LARGE_COUNT
     if (are_counts or abs(amplitudes.sum() - 1) < 1e-4) and amplitudes.real.min() > -1e-6:
         warn(
             "These values look like probabilities or counts, but `decode` takes amplitudes. "
@@ -30,12 +33,12 @@ def if_state_is_backwards(by_color: np.ndarray) -> None:
     some = np.linspace(0, positions - 1, min(positions, 64)).astype(int)
     indices = np.arange(colors)[:, None] * positions + some
 
-    def is_even(indices: np.ndarray) -> bool:
+    def is_uniform(indices: np.ndarray) -> bool:
         weights = (np.abs(amplitudes[indices]) ** 2).sum(axis=0)
         return bool(np.abs(weights * positions - 1).max() < 1e-4)
 
     width = amplitudes.size.bit_length() - 1
-    if not is_even(indices) and is_even(reverse_bits(indices, width)):
+    if not is_uniform(indices) and is_uniform(reverse_bits(indices, width)):
         warn(_BACKWARDS)
 
 
@@ -47,12 +50,13 @@ def if_counts_are_backwards(
     if expected < 5:
         return
 
-    def chance_if_even(outcomes: np.ndarray) -> float:
+    def chance_if_uniform(outcomes: np.ndarray) -> float:
         seen = np.bincount(outcomes % positions, weights=times, minlength=positions)
         chi_squared = ((seen - expected) ** 2).sum() / expected
         return chdtrc(positions - 1, chi_squared)
 
-    if chance_if_even(outcomes) < 1e-9 and chance_if_even(reverse_bits(outcomes, width)) > 1e-4:
+    backwards = reverse_bits(outcomes, width)
+    if chance_if_uniform(outcomes) < 1e-9 and chance_if_uniform(backwards) > 1e-4:
         warn(_BACKWARDS)
 
 
@@ -62,7 +66,7 @@ def if_color_is_missing(counts: Counts, times: np.ndarray, positions: int) -> No
         return
     is_short = all(isinstance(key, int | np.integer) and key < positions for key in counts)
     are_shares = (times % 1).any()
-    if is_short and (times.sum() >= 20 or are_shares):  # a few shots may all be dark
+    if is_short and (times.sum() >= _ENOUGH_SHOTS or are_shares):
         warn(
             f"Every outcome is below {positions}, as if only the position had been measured. "
             "Measure all of the layout's `.qubits`. If you did, and the image is black, "

@@ -66,32 +66,35 @@ class FRQI(Layout):
             )
         angles = self._pad(to_unit(data))
         angles *= np.pi  # Ry rotates by half its argument
-        kept = drop_smallest(angles, compression) if psnr is None else self._within(angles, psnr)
+        if psnr is None:
+            kept = drop_smallest(angles, compression)
+        else:
+            kept = self._compressed_to(psnr, angles)
         rotations = MultiplexedRy(kept, construction)
         if kept is not angles:
             self._note_spill(kept / np.pi)
         return cirq.Circuit(self._all_positions(), rotations.on(*self.qubits))
 
-    def _within(self, angles: np.ndarray, psnr: float) -> np.ndarray:
+    def _compressed_to(self, psnr: float, angles: np.ndarray) -> np.ndarray:
         """Angles with fewer Walsh coefficients, whose decoded image reaches this PSNR."""
-        allowed = allowed_error(psnr) ** 2 * (1 - 1e-6)  # the rest is for rounding in the gates
-        if allowed < 1e-14:
+        allowed_mse = allowed_error(psnr) ** 2 * (1 - 1e-6)  # the rest is for rounding in the gates
+        if allowed_mse < 1e-14:  # above 140 dB, rounding leaves nothing to drop
             return angles
         wanted = self._crop(angles, crop=True) / np.pi
 
-        def error(unit: np.ndarray, levels: int | None) -> float:
+        def is_close(unit: np.ndarray, levels: int | None) -> bool:
             decoded = np.rint(unit * levels) / levels if levels else unit
-            return float(np.mean((decoded - wanted) ** 2))
+            return float(np.mean((decoded - wanted) ** 2)) <= allowed_mse
 
-        # `decode` may round to 8 or 16 bits. Each of those must do, if it does for the exact state.
-        roundings = [levels for levels in (None, 255, 65535) if error(wanted, levels) <= allowed]
+        # The PSNR must hold unrounded, at 8 bits and at 16, except where the exact image misses it.
+        roundings = [levels for levels in (None, 255, 65535) if is_close(wanted, levels)]
 
         def good_enough(trial: np.ndarray) -> bool:
             unit = self._crop(trial, crop=True) / np.pi
-            folded = np.abs(unit - 2 * np.rint(unit / 2))  # as `decode` folds at black and white
-            # A value halfway between two levels may be rounded either way.
-            nudged = folded + 1e-10 * np.sign(folded - wanted)
-            return all(error(nudged, levels) <= allowed for levels in roundings)
+            folded = np.abs(unit - 2 * np.rint(unit / 2))  # `decode` reads -0.1 as 0.1, 1.1 as 0.9
+            # A value halfway between two levels may be rounded either way, so assume the worse.
+            worst_case = folded + 1e-10 * np.sign(folded - wanted)
+            return all(is_close(worst_case, levels) for levels in roundings)
 
         kept = drop_while(angles, good_enough)
         cheaper = cost(MultiplexedRy(kept)).cnots <= cost(MultiplexedRy(angles)).cnots
@@ -118,7 +121,7 @@ class FRQI(Layout):
             dark, lit = np.abs(amplitudes[:, part])
             lit[lit < 1e-15] = 0  # where both are rounding error, their ratio means nothing
             unit[part] = np.arctan2(lit, dark) / (np.pi / 2)
-        return from_unit(self._crop(unit, crop, black=self._spill + 0.5 / 255), dtype)
+        return from_unit(self._crop(unit, crop, padding_limit=self._spill + 0.5 / 255), dtype)
 
     def decode_counts(
         self,
@@ -139,5 +142,5 @@ class FRQI(Layout):
         lit = np.bincount(position, weights=times * (color == 1), minlength=size)
         unit = np.arctan2(np.sqrt(lit), np.sqrt(dark)) / (np.pi / 2)
         shot_noise = 1 / (np.pi * np.sqrt(np.maximum(dark + lit, 1)))  # its standard deviation
-        pixels = from_unit(self._crop(unit, crop, self._black_in_counts(shot_noise)), dtype)
+        pixels = from_unit(self._crop(unit, crop, self._padding_limit(shot_noise)), dtype)
         return self._masked(pixels, dark + lit == 0, crop)

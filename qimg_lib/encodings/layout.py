@@ -44,8 +44,7 @@ class Layout:
         object.__setattr__(self, "shape", shapes.as_shape(shape))
         object.__setattr__(self, "_color_bits", color_bits)
         if qubits is not None:
-            width = color_bits + sum(shapes.axis_bits(self.shape))
-            object.__setattr__(self, "_given_qubits", _checked_qubits(qubits, width))
+            object.__setattr__(self, "_given_qubits", _checked_qubits(qubits, self._width))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, type(self)):
@@ -70,11 +69,14 @@ class Layout:
         """
         return shapes.padded(self.shape)
 
+    @property
+    def _width(self) -> int:
+        return self._color_bits + sum(shapes.axis_bits(self.shape))
+
     @functools.cached_property
     def qubits(self) -> Register:
         """All qubits, the most significant first."""
-        width = self._color_bits + sum(shapes.axis_bits(self.shape))
-        return self._given_qubits or tuple(cirq.LineQubit.range(width))
+        return self._given_qubits or tuple(cirq.LineQubit.range(self._width))
 
     @property
     def color(self) -> Register:
@@ -133,9 +135,10 @@ class Layout:
         brightest = np.abs(flat[~is_data]).max(initial=0)
         object.__setattr__(self, "_spill", max(self._spill, brightest))
 
-    def _black_in_counts(self, shot_noise: ArrayLike) -> ArrayLike:
+    def _padding_limit(self, shot_noise: ArrayLike) -> ArrayLike:
         """The largest estimate that the padding may have. Unless it was lit, that is exactly 0."""
-        return self._spill + np.multiply(6, shot_noise) if self._spill > 1e-9 else 0
+        six_deviations = np.multiply(6, shot_noise)
+        return self._spill + six_deviations if self._spill > 1e-9 else 0
 
     def _by_color(self, state: ArrayLike, bit_order: str | None = None) -> np.ndarray:
         """A state vector as one row per colour value and one column per position."""
@@ -150,7 +153,7 @@ class Layout:
         self, counts: Counts, bit_order: str | None = None
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The colour, the position and the count of each outcome."""
-        # If the default line of qubits goes on, the counts may be those of a larger layout.
+        # A 1 on the next qubit of the default line means that the counts are of a larger layout.
         next_in_line = [] if self._given_qubits else [cirq.LineQubit(len(self.qubits))]
         outcomes, times = read_counts(counts, self.qubits, bit_order, must_be_zero=next_in_line)
         positions = math.prod(self.padded_shape)
@@ -161,14 +164,16 @@ class Layout:
         color, position = np.divmod(outcomes, positions)
         return color, position, times
 
-    def _crop(self, flat: np.ndarray, crop: bool, black: ArrayLike | None = None) -> np.ndarray:
-        """Shapes values by position. Warns if cropping loses any that is larger than `black`."""
+    def _crop(
+        self, flat: np.ndarray, crop: bool, padding_limit: ArrayLike | None = None
+    ) -> np.ndarray:
+        """Shapes values by position. Warns if cropping loses any that is above `padding_limit`."""
         array = flat.reshape(self.padded_shape)
         if not crop or self.shape == self.padded_shape:
             return array
         kept = tuple(map(slice, self.shape))
-        if black is not None:
-            lit = (np.abs(flat) > np.asarray(black)).reshape(self.padded_shape)
+        if padding_limit is not None:
+            lit = (np.abs(flat) > np.asarray(padding_limit)).reshape(self.padded_shape)
             if np.count_nonzero(lit) > np.count_nonzero(lit[kept]):
                 warn(
                     f"Cropping from {self.padded_shape} to {self.shape} drops pixels that are not "

@@ -16,6 +16,8 @@ from qimg_lib.inputs.pixels import real_array
 from qimg_lib.running.count import cost
 from qimg_lib.running.simulate import simulate
 
+_IMAGINARY_NOISE = 1e-5  # what a simulator with single precision may leave in a real state
+
 
 class NASS(Layout):
     r"""The state $\sum_i x_i |i\rangle / \lVert x \rVert$, for a real signal, image or video $x$.
@@ -80,7 +82,7 @@ class NASS(Layout):
             angles = 2 * np.arctan2(right, left)
             values = np.hypot(left, right)  # the weights of blocks twice as long
             # Leaving the Gray code open adds a NOT in the second half; Ry(pi - a)|0> = X Ry(a)|0>.
-            second = slice(max(angles.size // 2, 1), None)
+            second = slice(max(angles.size // 2, 1), None)  # empty at the root: it has no control
             angles[second] = np.pi - angles[second]
             operations.append(MultiplexedRy(angles, closed=False).on(qubits[k], *qubits[:k]))
         return cirq.Circuit(operations[::-1])
@@ -99,15 +101,15 @@ class NASS(Layout):
         largest magnitude is then taken as positive. For `bit_order`, see `FRQI.decode`.
         """
         (amplitudes,) = self._by_color(state, bit_order)
-        if np.abs(amplitudes.imag).max() > 1e-5:
+        if np.abs(amplitudes.imag).max() > _IMAGINARY_NOISE:
             largest = amplitudes[np.abs(amplitudes).argmax()]
             amplitudes = amplitudes * (abs(largest) / largest)
-            if np.abs(amplitudes.imag).max() > 1e-5:
+            if np.abs(amplitudes.imag).max() > _IMAGINARY_NOISE:
                 raise ValueError(
                     "The amplitudes are complex, by more than a global phase, and NASS holds real "
                     "values. Read them with `state.reshape(padded_shape)`."
                 )
-        return self._crop(amplitudes.real, crop, black=self._spill + 1e-7) * _checked(norm)
+        return self._crop(amplitudes.real, crop, padding_limit=self._spill + 1e-7) * _checked(norm)
 
     def decode_counts(
         self, counts: Counts, *, crop: bool = True, norm: float = 1.0, bit_order: str | None = None
@@ -120,9 +122,8 @@ class NASS(Layout):
         seen = np.bincount(position, weights=times, minlength=2 ** len(self.position))
         shots = seen.sum() or 1
         shot_noise = 0.5 / np.sqrt(shots)  # the standard deviation of a magnitude
-        black = self._black_in_counts(shot_noise)
-        magnitudes = self._crop(np.sqrt(seen / shots), crop, black) * _checked(norm)
-        return self._masked(magnitudes, seen == 0, crop)
+        magnitudes = self._crop(np.sqrt(seen / shots), crop, self._padding_limit(shot_noise))
+        return self._masked(magnitudes * _checked(norm), seen == 0, crop)
 
 
 def _checked(norm: float) -> float:

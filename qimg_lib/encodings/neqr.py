@@ -89,7 +89,7 @@ class NEQR(Layout):
         For `bit_order`, see `FRQI.decode`.
         """
         levels = np.abs(self._by_color(state, bit_order)).argmax(axis=0)
-        return from_unit(self._crop(levels / (2**self.bits - 1), crop, black=0), dtype)
+        return from_unit(self._crop(levels / (2**self.bits - 1), crop, padding_limit=0), dtype)
 
     def decode_counts(
         self,
@@ -109,4 +109,5 @@ class NEQR(Layout):
         levels = np.full(2 ** len(self.position), -1)  # -1 where no shot fell
         levels[seen] = color[commonest_first[first_mention]]
         unit = levels.clip(0) / (2**self.bits - 1)
-        return self._masked(from_unit(self._crop(unit, crop, black=0), dtype), levels < 0, crop)
+        pixels = from_unit(self._crop(unit, crop, padding_limit=0), dtype)
+        return self._masked(pixels, levels < 0, crop)

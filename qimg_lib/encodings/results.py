@@ -13,7 +13,7 @@ import cirq
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qimg_lib.classical.shapes import is_power_of_two
+from qimg_lib.classical.shapes import is_power_of_two, reverse_bits
 from qimg_lib.gates.block import Qubits
 from qimg_lib.inputs.arguments import one_of, warn
 
@@ -23,14 +23,6 @@ BIT_ORDERS = (
     'Pass bit_order="qiskit" if q[0] is the lowest bit, as Qiskit has it, '
     'or bit_order="cirq" if it is the highest, as after `reverse_bits()`.'
 )
-
-
-def reverse_bits(numbers: np.ndarray, width: int) -> np.ndarray:
-    """The lowest `width` bits of each number, read backwards."""
-    backwards = np.zeros_like(numbers)
-    for bit in range(width):
-        backwards = (backwards << 1) | ((numbers >> bit) & 1)
-    return backwards
 
 
 def read_state(state: ArrayLike, width: int, bit_order: str | None) -> np.ndarray:
@@ -120,6 +112,8 @@ def _is_backwards(result: object, bit_order: str | None) -> bool:
 
 def _outcome(key: Any, width: int, backwards: bool) -> tuple[int, bool]:
     """The number that the layout's bits spell as they are written, and whether another bit is 1."""
+    # Qiskit's ancillas are a number's high bits, which % removes. Cirq's would be its low bits, and
+    # a number does not show how many of those there are.
     if isinstance(key, int | np.integer) and key >= 0 and (backwards or key < 2**width):
         return int(key) % 2**width, key >= 2**width
     bits = ""
@@ -176,7 +170,7 @@ def _histogram(result: cirq.Result, qubits: Qubits, must_be_zero: Qubits) -> dic
     if joint_key in result.measurements:
         shots = result.measurements[joint_key]
     elif by_name.keys() >= set(wanted):
-        wanted += by_name.keys() & map(str, must_be_zero)
+        wanted += [str(qubit) for qubit in must_be_zero if str(qubit) in by_name]
         shots = np.column_stack([by_name[name] for name in wanted])
     elif len(result.measurements) == 1:
         (shots,) = result.measurements.values()

@@ -25,6 +25,7 @@ _TRANSFORMS = [
     *((WaveletTransform, wavelet) for wavelet in ("haar", "sym6")),
 ]
 _SHORT = 4  # an axis of at most this length, such as colour, is too short for a wavelet
+_SMALL_TREE = 20  # nodes a level: only below this is a tree likely to be cheaper unpacked
 _MARGIN = 1e-6  # the part of the distance that is left for rounding errors in the gates
 
 
@@ -46,9 +47,9 @@ def sparse_circuit(
     """
     if distance <= _MARGIN:
         return None
-    # What is kept is scaled back to norm 1, so its overlap with the values is sqrt(1 - loss).
+    # Unit vectors have distance^2 = 2 - 2 overlap. The floor keeps some of the tree.
     overlap = max(1 - (distance - _MARGIN) ** 2 / 2, 0.01)
-    loss = 1 - overlap**2
+    loss = 1 - overlap**2  # the share of the energy that may be pruned
     plan = min(_plans(values, loss, qubits), key=lambda plan: plan.cnots)
     if plan.cnots >= limit:
         return None
@@ -71,11 +72,11 @@ def _plans(values: np.ndarray, loss: float, qubits: Qubits) -> Iterator[_Plan]:
             unmix.append(cirq.MatrixGate(basis, name="Mix").on(*register))
     if unmix:
         yield _pruned(values, loss, unmix)
-    for gate, wavelet in _TRANSFORMS:
-        levels = _pyramids if gate is WaveletTransform else _packets
+    for kind, wavelet in _TRANSFORMS:
+        by_level = _pyramids if kind is WaveletTransform else _packets
         previous = np.inf
-        for level, coefficients in enumerate(levels(values, wavelet, axes), start=1):
-            transform = gate(values.shape, wavelet, level, axes=axes)
+        for level, coefficients in enumerate(by_level(values, wavelet, axes), start=1):
+            transform = kind(values.shape, wavelet, level, axes=axes)
             plan = _pruned(coefficients, loss, [transform.on(*qubits) ** -1, *unmix])
             if plan.cnots >= previous:
                 break
@@ -129,13 +130,13 @@ def _pruned(coefficients: np.ndarray, loss: float, undo: Sequence[cirq.Operation
     leaves = coefficients.reshape((2,) * n).transpose(order).ravel()
     energies = leaves**2
     undo_cnots = sum(_cnots(op.gate) for op in undo)
-    # A level costs one CNOT fewer than its nodes. Packing saves the last, and adds 2 to the rest.
-    plans = []
+    plans = []  # in both, a level costs one CNOT fewer than it has nodes
     if n > 1:
         kept_pairs, nodes = prune_within(energies[0::2] + energies[1::2], loss)
-        cnots = nodes + (n - 1) + undo_cnots
+        levels = n - 1  # each stands between two controlled Ys
+        cnots = (nodes - levels) + 2 * levels + undo_cnots
         plans.append(_Plan(cnots, leaves * kept_pairs.repeat(2), packed=True, undo=undo))
-    if n == 1 or nodes < 20 * n:  # only a small tree is likely to be cheaper unpacked
+    if n == 1 or nodes < _SMALL_TREE * n:
         kept, nodes = prune_within(energies, loss)
         cnots = nodes - n + undo_cnots
         plans.append(_Plan(cnots, leaves * kept, packed=False, undo=undo))
@@ -165,18 +166,19 @@ def _packed_tree(leaves: np.ndarray, qubits: Qubits) -> Operations:
     """
     *upper, last = qubits
     levels = _tree(leaves[0::2] + 1j * leaves[1::2], upper)
-    # Y U Y is the conjugate of each one-qubit gate U of a chain, since its determinant is 1. But
-    # Y Z Y = -Z, so each CZ leaves a Z on its control. Those cancel in pairs.
-    stray_z = dict.fromkeys(upper, False)
+    # The plain circuit has a Y, controlled by `last`, before and after each level: Y U Y is the
+    # conjugate of a gate U of determinant 1. But Y Z Y = -Z, so a qubit that controls an odd number
+    # of CZs needs a Z as well. Here that Z merges with its second Y, which saves a CNOT.
+    needs_z = dict.fromkeys(upper, False)
     for level in levels:
         for control in cast(RotationChain, level.gate).cz_controls.tolist():
-            stray_z[level.qubits[control]] ^= True
+            needs_z[level.qubits[control]] ^= True
     yield cirq.H(last)
     for target, level in zip(upper, levels, strict=True):
         cnot = cirq.CNOT(last, target)
         yield cnot, cirq.S(last), level  # on |0>, Y is i X
-        if stray_z[target]:
+        if needs_z[target]:
             yield cnot, cirq.S(last) ** -1  # Z Y is -i X
         else:
             yield cirq.S(target) ** -1, cnot, cirq.S(target)  # Y
-    yield cirq.H(last), cirq.S(last) ** -1
+    yield cirq.H(last), cirq.S(last) ** -1  # that removes the i of the odd leaves

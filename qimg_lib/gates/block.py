@@ -2,6 +2,7 @@
 
 `_circuit` is what a quantum computer would run, and what the chapters explain: read that first.
 `_apply` is the same operator in NumPy. Cirq's simulator calls it in place of thousands of gates.
+A gate that needs ancillas has its circuit in Cirq's `_decompose_with_context_` instead.
 """
 
 import dataclasses
@@ -89,6 +90,7 @@ class Block(cirq.Gate):
         """The forward gates as they are, or undone if this is the inverse."""
         return undone(forward) if self.inverse else forward
 
+    # Cirq could work out the next three, but slowly.
     def num_qubits(self) -> int:
         return self._num_qubits_()
 

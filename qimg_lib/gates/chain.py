@@ -106,8 +106,9 @@ def chain_preparing(states: np.ndarray) -> tuple[RotationChain, np.ndarray]:
     live = norms > 0
     steps: dict[int, np.ndarray] = {}
     table = _rotate_to_zero(states / np.where(live, norms, 1), live, steps)
-    inputs = (table[0] * states).sum(axis=0)
-    # Those steps undo the states. Preparing them is the same chain backwards.
+    inputs = (table[0] * states).sum(axis=0)  # what the steps leave on |0>
+    # Those steps undo the states. Preparing them is the same chain backwards. Flipping every bit of
+    # the slots makes them increase again, and keeps the bits in which they differ.
     slots = live.size - 1 - np.array(list(steps))[::-1]
     matrices = np.array(list(steps.values()))[::-1].conj().mT
     return RotationChain(live.size.bit_length() - 1, slots, matrices), inputs
@@ -138,7 +139,8 @@ def _rotate_to_zero(
         return np.concatenate([table, table], axis=2)
 
     overlap = np.vecdot(one.T, zero.T)
-    in_phase = np.sign(overlap + (overlap == 0)) * one  # for opposite states, any phase will do
+    phase = np.sign(np.where(overlap == 0, 1, overlap))  # z / |z|; if orthogonal, any will do
+    in_phase = phase * one
     midway = (zero + in_phase) / np.sqrt(2 + 2 * np.abs(overlap))
     earlier = _rotate_to_zero(midway, both, steps, slot)
     rotated = earlier[:, 0] * merged[0] + earlier[:, 1] * merged[1]

@@ -44,11 +44,12 @@ def toffoli(a: cirq.Qid, b: cirq.Qid, target: cirq.Qid) -> Operations:
 
 def controlled_swap(controls: Qubits, a: cirq.Qid, b: cirq.Qid) -> Operations:
     """A NOT with b as one more control, between two CNOTs: 7 CNOTs for the Fredkin gate."""
-    if 1 <= len(controls) < _GRAY_CODE_CONTROLS:
-        # Run backwards, the NOT's Gray code opens with a CNOT from b, which merges with ours.
+    if controls and len(controls) + 1 <= _GRAY_CODE_CONTROLS:
+        # The NOT is H Rz(pi) H. The Gray code of that Rz only adds phases, so it may run backwards.
+        # Then it opens with a CZ between a and b, which makes one controlled iY with our CNOT.
         gray_code = controlled_rotation(cirq.rz, np.pi, [b, *controls], a)
         *all_but_last_cnot, _ = cirq.flatten_to_ops(gray_code)
-        yield cirq.S(b) ** -1, cirq.CNOT(a, b), cirq.S(b), cirq.S(a)  # those two CNOTs as one
+        yield cirq.S(b) ** -1, cirq.CNOT(a, b), cirq.S(b), cirq.S(a)  # that controlled iY
         yield cirq.H(a), all_but_last_cnot[::-1], cirq.H(a)
         yield cirq.S(b).controlled_by(*controls)  # Rz(pi) is Z only up to this phase
     else:
@@ -99,8 +100,8 @@ class BorrowingNot(IndexMap):
 
     Qubits: the controls, the target, then the `borrowed` dirty ancillas.
 
-    Cost: $12m - 18$ CNOTs with $m - 2$ dirty ancillas, at most twice that with one, and $O(m^2)$
-    with none.
+    Cost: from $m = 5$ on, $12m - 18$ CNOTs with $m - 2$ dirty ancillas, at most twice that with
+    one, and $O(m^2)$ with none.
 
     Reference: Barenco et al. (1995), Lemma 7.2 and Corollary 7.4.
     """
@@ -139,7 +140,8 @@ class BorrowingNot(IndexMap):
 def _in_two_halves(controls: Qubits, target: cirq.Qid, ancilla: cirq.Qid) -> Operations:
     """Half the controls toggle the ancilla, and it flips the target together with the other half.
 
-    Done twice, what the ancilla held before cancels. Each half borrows the qubits of the other.
+    Done twice, what the ancilla held before cancels. Each half borrows the qubits of the other,
+    in any order.
     """
     middle = (len(controls) + 1) // 2
     first, second = controls[:middle], controls[middle:]

@@ -11,6 +11,7 @@ def to_fourier(register: Qubits) -> Operations:
     Afterwards the qubit of weight 2^d holds |0> + exp(i pi x / 2^d) |1>, for the number x.
     """
     for i, qubit in enumerate(register):
+        # The usual CZ**(1/2), CZ**(1/4), ... with the qubits above: to them, this bit is a half.
         yield add_in_fourier(register[:i], 0.5, qubit)
         yield cirq.H(qubit)
 

@@ -26,7 +26,10 @@ def gray_code_circuit(
     qubits: Qubits,
     closed: bool = True,
 ) -> Operations:
-    """Applies `rotation(angles[i])` (`cirq.ry` or `cirq.rz`) to qubits[0] when the rest hold i."""
+    """Applies `rotation(angles[i])` (`cirq.ry` or `cirq.rz`) to qubits[0] when the rest hold i.
+
+    With `closed=False`, a CNOT from the first control follows.
+    """
     target, *controls = qubits
     cnots = [cirq.CNOT(control, target) for control in controls]
     wires, gate_angles = gray_code_steps(angles, closed)
@@ -58,7 +61,9 @@ def gray_code_steps(angles: np.ndarray, closed: bool = True) -> tuple[np.ndarray
         has_gate[:, bit] = (changes >> bit) & 1
     has_gate[:-1, n] = True  # the last step only leads to the end
     step, column = np.nonzero(has_gate)
-    return n - column, np.append(terms[subsets], 0)[step]
+    wires = n - column  # column n, the rotation, becomes wire 0
+    step_angles = np.append(terms[subsets], 0)
+    return wires, step_angles[step]  # a CNOT's angle is not used
 
 
 def _short_order(subsets: np.ndarray, n: int, end: int) -> np.ndarray:

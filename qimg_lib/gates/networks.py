@@ -154,8 +154,11 @@ def _controlled_special(
 ) -> Operations:
     """Lemma 4 for one control and Corollary 3 for more: A B C = I, and A X B X C is the matrix."""
     a, b, c = angles
-    matrix_c, matrix_b, matrix_a = (0, 0, (c - a) / 2), (0, -b / 2, -(a + c) / 2), (a, b / 2, 0)
+    first = (0, 0, (c - a) / 2)  # the angles of C
+    second = (0, -b / 2, -(a + c) / 2)  # of B
+    third = (a, b / 2, 0)  # of A
     *others, last = controls
+    flip_controls = others if others else [last]  # of several, the last controls A, B and C instead
 
     def factor(part: Angles) -> cirq.OP_TREE:
         if others:
@@ -164,8 +167,8 @@ def _controlled_special(
         matrix = cirq.unitary(outer) @ cirq.unitary(middle) @ cirq.unitary(inner)
         return cirq.MatrixGate(matrix).on(target)
 
-    flip = list(cirq.flatten_to_ops(_borrowing(others or [last], target, qubits)))
-    yield factor(matrix_c), flip, factor(matrix_b), flip, factor(matrix_a)
+    flip = list(cirq.flatten_to_ops(_borrowing(flip_controls, target, qubits)))
+    yield factor(first), flip, factor(second), flip, factor(third)
 
 
 def _controlled_phase(angle: float, controls: Qubits, qubits: Qubits) -> Operations:

@@ -59,7 +59,8 @@ class CyclicShift(IndexMap):
 
     def _destination(self, index: np.ndarray) -> np.ndarray:
         if not self.ancillas:
-            return (index + self.step % 2**self.n) % 2**self.n
+            step = self.step % 2**self.n  # a huge one would not fit into NumPy's integers
+            return (index + step) % 2**self.n
         # On ancillas that are not clean the ripple is no shift, so only its gates can tell.
         qubits: Qubits = cirq.LineQubit.range(self.num_qubits())
         weight = {qubit: 2**place for place, qubit in enumerate(reversed(qubits))}

@@ -100,7 +100,7 @@ def _with_dirty_ancillas(op: cirq.Operation, idle: Qubits) -> list[cirq.Operatio
     if gate == cirq.SWAP:  # a NOT with one more control, between two CNOTs
         around.append(cirq.CNOT(op.qubits[-1], op.qubits[-2]))
     borrowing = controlled.BorrowingNot(len(op.qubits) - 1, len(idle))
-    return [*around, borrowing.on(*op.qubits, *idle), *around]
+    return [*around, borrowing.on(*op.qubits, *idle), *around]  # they commute, so need no reversal
 
 
 def _phase_on(op: cirq.Operation, qubit: cirq.Qid | None) -> cirq.Operation:

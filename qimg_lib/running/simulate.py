@@ -119,7 +119,7 @@ def sample_counts(
     counts = np.random.default_rng(seed).multinomial(shots, chances / chances.sum())
     seen = np.flatnonzero(counts)
     histogram = collections.Counter(dict(zip(seen.tolist(), counts[seen].tolist(), strict=True)))
-    vars(histogram)["qubits"] = tuple(qubits)  # by which `decode_counts` finds its own among them
+    vars(histogram)["qubits"] = tuple(qubits)  # tells `decode_counts` which qubit gave which bit
     return histogram
 
 
@@ -156,12 +156,13 @@ def _check_shapes(
             continue
         spanned = [axis for axis in split_axes(qubits, shape) if axis and axis[0] in op.qubits]
         spans_whole_axes = tuple(itertools.chain(*spanned)) == op.qubits
-        found = [len(axis) for axis in spanned]
-        wanted = [bits for bits in axis_bits(gate.shape) if bits]
-        if not spans_whole_axes or len(found) == 1 or found == wanted:
+        array_bits = [len(axis) for axis in spanned]
+        gate_bits = [bits for bits in axis_bits(gate.shape) if bits]
+        is_flat = len(array_bits) == 1  # a gate of any shape may act on one flat axis
+        if not spans_whole_axes or is_flat or array_bits == gate_bits:
             continue
         cause = f"{gate} is for shape {gate.shape}, but the array has shape {shape}."
-        if len(found) == len(wanted):
+        if len(array_bits) == len(gate_bits):
             raise ValueError(f"{cause} Give the gate the array's shape, or transpose the array.")
         warn(f"{cause} Give the gate the array's shape, or pass `array.ravel()` if you mean it.")
 
@@ -187,7 +188,8 @@ def _checked_state(state: ArrayLike | None, n: int) -> np.ndarray:
         index = whole_number(0 if state is None else state, "initial_state")
         if index >= 2**n:
             raise ValueError(f"{n} qubits have basis states 0 to {2**n - 1}, not {index}.")
-        basis_state = np.zeros(2**n, dtype=bool)  # given a bare index, Cirq spends a pass checking
+        # Cirq would spend a pass on checking a bare index. It copies an array, so ours is small.
+        basis_state = np.zeros(2**n, dtype=bool)
         basis_state[index] = True
         return basis_state
     amplitudes = np.asarray(state, dtype=np.complex128).reshape(-1)
@@ -196,8 +198,8 @@ def _checked_state(state: ArrayLike | None, n: int) -> np.ndarray:
             f"{n} qubits hold {2**n} amplitudes, but there are {amplitudes.size}. "
             "Pad each axis to a power of two, and list one qubit per bit."
         )
-    parts = np.ascontiguousarray(amplitudes).view(float)  # real and imaginary: one quick pass
-    norm = np.linalg.norm(parts)
+    parts = np.ascontiguousarray(amplitudes).view(float)
+    norm = np.linalg.norm(parts)  # that of the amplitudes, in one pass and not two
     if not abs(norm - 1) < 1e-5:
         raise ValueError(f"initial_state has norm {norm:.6g}, not 1. Divide it by its norm.")
     return amplitudes

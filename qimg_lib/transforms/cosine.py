@@ -108,6 +108,7 @@ def _by_mirroring(register: Qubits, ancillas: Qubits) -> Operations:
     yield to_fourier([top, *register]), BitReversal(n + 1).on(top, *register)
     yield _twiddles(register), cirq.S(top) ** -1
     # Where `top` is 1, negate the register: flip its bits and add 1. The two copies then meet.
+    # With `top` as the lowest bit, adding 1 carries into the register just there. X restores `top`.
     yield mirror, CyclicShift(n + 1).on(*register, top), cirq.X(top)
     merge = cirq.ry(-np.pi / 2).on(top)
     yield merge, if_zero(register, merge**-1)  # c_0 has no second copy
@@ -129,24 +130,25 @@ def _two_or_four_samples(register: Qubits) -> Operations:
     for qubit in upper:
         yield cirq.CNOT(low, qubit)
     yield cirq.H(low)
-    for qubit in upper:
+    for qubit in upper:  # H where `low` is 0, and else Ry(3 pi / 4) Z H, which is Ry(pi / 4)
         rotation = cirq.ry(3 * np.pi / 8).on(qubit)
         yield cirq.H(qubit), rotation**-1, cirq.CZ(low, qubit), rotation
 
 
 def _fourier_of_reordered(register: Qubits) -> Operations:
-    """The lowest bit flips the others and becomes the top bit of a Fourier transform.
+    """Equals CNOTs from the lowest qubit to the others, `PerfectShuffle(n)`, and then `cirq.qft`.
 
-    The closing swaps are made early, each with the controlled phase of its own two qubits.
+    The shuffle only renames the wires. The closing swaps are made early, each together with the
+    controlled phase of its own two qubits.
     """
     n, wires = len(register), [register[-1], *register[:-1]]
     for qubit in wires[2:]:
         yield cirq.CNOT(wires[0], qubit)
-    yield _flip_and_start_fourier(wires[0], wires[1])
+    yield _flip_and_start_fourier(wires[0], wires[1])  # with the CNOT onto wires[1]
     for j in range(2, n):
         for i in range(j):
             exponent = 0.5 ** (j - i)
-            if i + j == n:  # a pair that has to be swapped
+            if i + j == n:  # a swap; wires[0] is in its final place already, so not n - 1
                 yield phase_and_swap(wires[i], wires[j], exponent)
                 wires[i], wires[j] = wires[j], wires[i]
             else:
@@ -173,8 +175,8 @@ def _twiddles(register: Qubits) -> Operations:
 def _unmix(register: Qubits, ancillas: Qubits) -> Operations:
     """Rx(pi / 2) on each pair |k>, |N - k>: it takes (c_k + i c_(N - k)) / sqrt(2) to c_k.
 
-    Negating k flips every bit above its lowest 1. Once each bit holds its XOR with the bit below,
-    only the first of those flips, so that one is the rotation's target.
+    Negating k flips every bit above its lowest 1. Once each bit but the lowest two holds its XOR
+    with the bit below, only the first of those flips, so that one is the rotation's target.
     """
     bits, unused = register[::-1], iter(ancillas)
     ladder = [cirq.CNOT(bits[t - 1], bits[t]) for t in range(len(bits) - 1, 1, -1)]
@@ -184,7 +186,8 @@ def _unmix(register: Qubits, ancillas: Qubits) -> Operations:
     for bit, above in itertools.pairwise(bits):
         if ancillas and len(zero_so_far) == 3:  # one ancilla stands in for three controls
             flag = next(unused)
-            flags.append(where(zero_so_far, cirq.ry(np.pi).on(flag)))
+            set_flag = cirq.ry(np.pi).on(flag)  # on |0> it is a NOT, and is cheaper to control
+            flags.append(where(zero_so_far, set_flag))
             yield flags[-1]
             zero_so_far = {flag: 1}
         yield where(zero_so_far | {bit: 1}, cirq.rx(np.pi / 2).on(above))

@@ -16,7 +16,7 @@ from qimg_lib.gates.controlled import where
 from qimg_lib.gates.wires import WirePermutation, swap_layers
 from qimg_lib.inputs.arguments import one_of
 
-_ODD_DIGITS = 0b1010_1010_1010_1010  # bit k is 1 for odd k; a side has at most 16 bits
+_ODD_PAIRS = 0b1010_1010_1010_1010  # bit k is 1 for odd k; a side has at most 16 bits
 
 
 def hilbert_partition(y: Qubits, x: Qubits, k: int) -> cirq.Circuit:
@@ -143,25 +143,26 @@ class HilbertScramble(ArrayGate, IndexMap):
         return spare
 
     def _destination(self, index: np.ndarray) -> np.ndarray:
-        """The plain thing is `_place(index, n)`. This computes that for the first position only.
+        """Equals `_place(index, n)`, but is quicker.
 
         A run of positions fills a square block, and all blocks follow one of just two patterns.
+        So the places are the first one's, XOR a pattern that is computed once.
         """
         n, start = self.num_qubits() // 2, int(index[0])
-        transposed = start.bit_count() % 2
+        transposed = start.bit_count() % 2  # t_k of the formula, for the pairs above the block
         return _place(start, n) ^ _block_pattern(index.size, n, transposed)
 
 
 def _linear_circuit(qubits: Qubits) -> Operations:
     """The whole curve at once, from a formula for where each position goes.
 
-    Write the position in base 4. Digit k has the high bit a_k and the low bit b_k, and S_k is the
-    XOR of all the bits of digit k and above. The curve puts the position at (y, x), where
+    Cut the position into pairs of bits. Pair k has the high bit a_k and the low bit b_k, and t_k is
+    the XOR of all the bits of pair k and above. The curve puts the position at (y, x), where
 
-        x_k ^ x_(k+1) = S_k ^ S_(k+2) ^ ((S_(k+1) ^ [k is odd]) & (b_k ^ b_(k+1)))
+        x_k ^ x_(k+1) = t_k ^ t_(k+2) ^ ((t_(k+1) ^ [k is odd]) & (b_k ^ b_(k+1)))
         y_k = x_k ^ b_k
 
-    All of that is CNOTs, but for the one product in each digit.
+    All of that is CNOTs, but for the one product in each pair.
     """
     n = len(qubits) // 2
     lowest_first = qubits[::-1]
@@ -169,7 +170,7 @@ def _linear_circuit(qubits: Qubits) -> Operations:
 
     for k in range(n):
         yield cirq.CNOT(b[k], a[k])
-    yield _add_from_above(a)  # a[k] holds S_k
+    yield _add_from_above(a)  # a[k] holds t_k
     yield _add_from_above(b)[::-1]  # b[k] holds b_k ^ b_(k+1)
 
     for k in range(n - 1):  # a[k] gets the formula's right side
@@ -177,7 +178,7 @@ def _linear_circuit(qubits: Qubits) -> Operations:
             yield cirq.CNOT(a[k + 2], a[k])
         flip_if_odd = [cirq.X(a[k + 1])] if k % 2 else []
         yield flip_if_odd, cirq.TOFFOLI(a[k + 1], b[k], a[k]), flip_if_odd
-    if (n - 1) % 2:  # above the top digit all is 0, so its product is [k is odd] & b_k
+    if (n - 1) % 2:  # above the top pair all is 0, so its product is [k is odd] & b_k
         yield cirq.CNOT(b[-1], a[-1])
 
     yield _add_from_above(b)  # b[k] holds b_k again
@@ -216,13 +217,13 @@ def _swap_count(order: list[int]) -> int:
 def _place(index: Any, n: int) -> Any:
     """Where a position goes, or an array of them: the formula of `_linear_circuit`.
 
-    Bit k of each word below belongs to digit k, so one operation on words serves every digit, and
+    Bit k of each word below belongs to pair k, so one operation on words serves every pair, and
     `word >> 1` is that word "at k + 1".
     """
     a, b = _every_second_bit(index >> 1, n), _every_second_bit(index, n)
-    s = _running_xor(a ^ b)
-    product = ((s >> 1) ^ _ODD_DIGITS) & (b ^ (b >> 1))
-    x = _running_xor(s ^ (s >> 2) ^ product)
+    t = _running_xor(a ^ b)
+    product = ((t >> 1) ^ _ODD_PAIRS) & (b ^ (b >> 1))
+    x = _running_xor(t ^ (t >> 2) ^ product)
     y = x ^ b
     return (y << n) | x
 

@@ -116,8 +116,8 @@ def _fourier_step(
 ) -> Operations:
     """One step: for each stage, delay the odd samples, and rotate the lowest qubit.
 
-    The delays add up to nothing, so only the rotations need the controls. With `shuffle`, the
-    qubit that names the band ends at the top of the register.
+    The lattice's delays add up to nothing, so only the rotations need the controls. With `shuffle`,
+    the qubit that names the band ends at the top of the register.
     """
     *upper, low = register
     *earlier, (delay, angle) = stages
@@ -149,7 +149,7 @@ def _last_matrix(angle: float, sign: int, qubit: cirq.Qid, controls: Qubits) -> 
         basis = cirq.ry(np.pi / 2 - angle).on(qubit)
         return basis, if_zero(controls, cirq.X(qubit)), basis**-1
     matrix = np.diag([1, -1]) @ rotation(angle)
-    is_haar = np.abs(matrix - cirq.unitary(cirq.H)).max() < 1e-15
+    is_haar = np.allclose(matrix, cirq.unitary(cirq.H), rtol=0, atol=1e-15)
     return (cirq.H if is_haar else cirq.MatrixGate(matrix, name="W")).on(qubit)
 
 
@@ -175,7 +175,8 @@ def _controlled_shuffle(register: Qubits, controls: Qubits, idle: Qubits) -> Ope
         yield flips, swaps, flips
         return
     # Each swap would pay for all the controls. Instead they toggle a dirty ancilla, which controls
-    # the layer before and after: whatever it held, the layer acts once if it toggles, or else not.
+    # the layer before and after: the layer acts once if it toggles, and else twice or never. There
+    # are always two layers, so the ancilla ends as it began.
     for layer in layers:
         swaps = [op.controlled_by(idle[0]) for op in layer]
         yield swaps, if_zero(controls, cirq.X(idle[0])), swaps

@@ -14,7 +14,7 @@ from qimg_lib.classical.lattice import Lattice
 from qimg_lib.classical.shapes import CHUNK, chunks
 
 _SHORTEST_TILE = 8
-_NARROW = 4  # a tile with at most this many columns is too small for a product of its own
+_NARROW = 4  # up to this width of the array, a tile is too small for a product of its own
 
 
 def step(source: np.ndarray, out: np.ndarray, lattice: Lattice, inverse: bool) -> None:
@@ -54,7 +54,7 @@ def _gather(lines: np.ndarray, places: np.ndarray) -> np.ndarray:
     """`lines[:, places]`, without a copy if the places are a single run."""
     if len(places) == 1 and (places[0, 1:] - places[0, :-1] == 1).all():
         return lines[:, None, places[0, 0] : places[0, -1] + 1]
-    return lines.take(places, axis=1, mode="clip")
+    return lines.take(places, axis=1, mode="clip")  # all are in range; this skips the check
 
 
 def _flattened(array: np.ndarray) -> np.ndarray:

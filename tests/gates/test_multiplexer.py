@@ -28,6 +28,16 @@ def test_elementary_gates_rotate_by_the_angle_of_each_index(angles, construction
     assert_allclose(qi.unitary(qi.to_elementary(gate), qubits), expected, atol=1e-12)
 
 
+@given(angle_lists, st.sampled_from([1, -1]), st.sampled_from([0, 1e-300, 0.5j]))
+def test_a_target_that_is_zero_or_nearly_so_is_rotated_like_any_other(angles, power, stray):
+    half = power * np.divide(angles, 2)
+    zero, one = np.arange(1, half.size + 1) * (1 - 2j), np.zeros(half.size, complex)
+    one[-1] = stray
+    expected = [np.cos(half) * zero - np.sin(half) * one, np.sin(half) * zero + np.cos(half) * one]
+    rotated = qi.run_on_array(qi.MultiplexedRy(angles) ** power, [zero, one])
+    assert_allclose(rotated, expected, atol=1e-9)
+
+
 @pytest.mark.parametrize("construction", ["optimized", "paper"])
 @pytest.mark.parametrize("closed", [True, False])
 def test_multiplexer_is_sound(construction, closed):

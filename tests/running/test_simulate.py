@@ -15,6 +15,13 @@ def test_a_qubit_that_no_gate_touches_stays_in_the_state():
     assert_array_equal(qi.simulate(cirq.Circuit(), QUBITS, initial_state=6), np.eye(8)[6])
 
 
+def test_one_run_changes_neither_its_initial_state_nor_the_result_of_another():
+    start = np.eye(8, dtype=complex)[1]
+    first = qi.simulate(cirq.Z(c), QUBITS, initial_state=start)
+    second = qi.simulate(cirq.X(a), QUBITS, initial_state=start)
+    assert_array_equal([start, -first, second], np.eye(8)[[1, 1, 5]])
+
+
 def test_a_gate_on_qubits_in_descending_order_reads_them_in_that_order():
     add_one = qi.CyclicShift(3).on(c, b, a)  # c is the high bit, so |100> is the number 1
     for circuit in (add_one, qi.to_elementary(add_one)):

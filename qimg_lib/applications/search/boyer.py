@@ -123,7 +123,7 @@ def _runner(oracle: cirq.Gate | cirq.OP_TREE, index: list[cirq.Qid]) -> Callable
     superposition = _superposition(tuple(index))
 
     def run(j: int) -> np.ndarray:
-        circuit: cirq.AbstractCircuit
+        circuit: cirq.AbstractCircuit  # the last branch is the plain one, and the others equal it
         if j == 0:
             circuit = superposition
         elif gate is not None:  # one gate for all j iterations spares Cirq's overhead on each
@@ -144,7 +144,7 @@ def _superposition(index: tuple[cirq.Qid, ...]) -> cirq.FrozenCircuit:
 
 
 def _one_shot(state: np.ndarray, n: int, rng: np.random.Generator) -> int:
-    """Measures the first n qubits."""
+    """Measures the first n qubits: `rng.choice(2**n, p=probabilities)` without its slow checks."""
     probabilities = (np.abs(state) ** 2).reshape(2**n, -1).sum(axis=1)
     cumulative = probabilities.cumsum()
     return int(np.searchsorted(cumulative / cumulative[-1], rng.random(), side="right"))

@@ -102,7 +102,7 @@ class DCTOracle(Block):
         least, greatest = (Fraction(energy) * 4**self.bits for energy in (self.alpha, self.beta))
         high = min(math.isqrt(math.floor(greatest)), 2 ** (self.width - 1) - 1)
         low = math.isqrt(math.ceil(least) - 1) + 1 if least else 0  # the square root, rounded up
-        return min(low, high + 1), high
+        return min(low, high + 1), high  # for an empty window, a low that still fits the register
 
     def marking_circuit(self, index: Qubits, flag: cirq.Qid) -> cirq.Circuit:
         r"""Flips `flag` where the index is marked, with NOT, CNOT and Toffoli gates alone.
@@ -123,17 +123,17 @@ class DCTOracle(Block):
         return cirq.Circuit(self._marking(index, flag, work))
 
     def _marking(self, index: Qubits, flag: cirq.Qid, work: Qubits) -> Gates:
-        """Computes the total c_k, compares it with the window, and uncomputes it."""
+        """Computes the total, 2^bits c_k, compares it with the window, and uncomputes it."""
         w = self.width
         new, *rest = work  # `new` is 1 if the index has not been found yet
         entry, total, spare = rest[:w], rest[w : 2 * w], rest[2 * w :]
         carry = spare[0]
-        sign = w - self.bits - 1  # a cosine fills the entry from here; above are copies of its sign
+        sign_at = w - self.bits - 1  # a cosine fills the entry from here; above, its sign is copied
 
         compute: Gates = []
         for j, sample in enumerate(self.signal.tolist()):
-            load = lookup(self._column(j).tolist(), index, entry[sign:], spare)
-            load += [cirq.CNOT(entry[sign], qubit) for qubit in entry[:sign]]
+            load = lookup(self._column(j).tolist(), index, entry[sign_at:], spare)
+            load += [cirq.CNOT(entry[sign_at], qubit) for qubit in entry[:sign_at]]
             compute += load + add_multiple(sample, entry, total, carry) + load[::-1]
         unknown = [k not in self.found for k in range(self.signal.size)]
         compute += lookup(unknown, index, [new], spare)

@@ -11,12 +11,12 @@ from qimg_lib.gates.multiplexer import MultiplexedRy
 from qimg_lib.gates.wires import BitReversal
 from qimg_lib.transforms.wavelet import WaveletTransform
 
-GREY_LEVEL = np.pi / 510  # as an FRQI angle
+GREY_LEVEL = np.pi / 2 / 255  # as an FRQI angle
 
 # The values of the top qubits of y and x that select each band.
 BANDS = {"LL": (0, 0), "LH": (0, 1), "HL": (1, 0), "HH": (1, 1)}
 
-# Sun and Li's C0' of Eq. (6), with one sign changed and scaled to be orthogonal.
+# Sun and Li's C0' of Eq. (6), with one sign changed and scaled to be orthogonal: the book's G.
 _C0_PRIME = cirq.MatrixGate(np.array([[3**0.5, -1], [-1, -(3**0.5)]]) / 2, name="C0'")
 
 
@@ -38,10 +38,10 @@ class Embedding:
         return [transform.on(*self.layout.position)]
 
     def circuit(self, weights: np.ndarray, construction: str = "optimized") -> cirq.Circuit:
-        """Rotates each coefficient of the band by its weight, times the strength."""
+        """The step, a rotation for each coefficient's weight, and the step undone."""
         angles = weights * self.strength * GREY_LEVEL
-        if self.scheme == "repaired":  # LL holds twice a pixel's amplitude
-            middle = exchanges(self.layout, angles / 2, self.band, construction)
+        if self.scheme == "repaired":  # a coefficient gains its angle times LL, whose size is 2
+            middle = repair(self.layout, angles / 2, self.band, construction)
         else:
             middle = rotations(self.layout, angles, self.band, construction)
         step = self.step(construction)
@@ -61,7 +61,7 @@ def rotations(layout: FRQI, angles: np.ndarray, band: str, construction: str) ->
     return _signed_rotations(layout, angles, {BANDS[band]: 1}, construction)
 
 
-def exchanges(layout: FRQI, angles: np.ndarray, band: str, construction: str) -> cirq.OP_TREE:
+def repair(layout: FRQI, angles: np.ndarray, band: str, construction: str) -> cirq.OP_TREE:
     """Our repair: rotates the colour by +angle on LL + band, and by -angle on LL - band."""
     if band == "LL":
         return rotations(layout, angles, band, construction)

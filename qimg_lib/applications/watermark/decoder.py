@@ -43,8 +43,8 @@ class Decoder:
 
     def from_state(self, amplitudes: np.ndarray, shape: Shape | None) -> np.ndarray:
         """The mark in a state of any norm and global phase."""
-        phase = np.exp(-1j * np.angle(amplitudes @ self._blank))
-        state = (amplitudes * phase).real / np.linalg.norm(amplitudes)
+        global_phase = np.angle(amplitudes @ self._blank)
+        state = (amplitudes * np.exp(-1j * global_phase)).real / np.linalg.norm(amplitudes)
         evidence = self._evidence(state, self._change(self._full()))
         return decide([evidence], self.placement, shape)
 
@@ -99,13 +99,14 @@ class Decoder:
         return Evidence(
             overlap=(self._change(state) * full_change).sum(axis=0),
             energy=(full_change**2).sum(axis=0),
-            clipped=2 * state @ self._clipping,
+            # |state - original|^2 - |state - blank|^2, since both of those have norm 1
+            nearer_to_clipped=2 * state @ self._clipping,
         )
 
     def _change(self, state: np.ndarray) -> np.ndarray:
         """How a state's band differs from the blank state's, as (colour, row, column)."""
         change = state - self._blank
-        if np.abs(change).max() > ROUNDING_ERROR:
+        if np.abs(change).max() > ROUNDING_ERROR:  # all zeros would be no state to run
             change = run_on_array(self.embedding.step(), change, self.layout.qubits).real
         height, width = self.layout.shape
         y, x = BANDS[self.band]

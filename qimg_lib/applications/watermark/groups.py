@@ -10,6 +10,7 @@ import itertools
 import numpy as np
 
 from qimg_lib.applications.watermark.circuits import BANDS
+from qimg_lib.classical.shapes import axis_bits, reverse_bits
 
 # The empty pattern comes first, so that it wins a tie and an unmarked carrier yields no mark.
 PATTERNS = np.reshape(list(itertools.product((0, 1), repeat=4)), (16, 2, 2))
@@ -25,8 +26,9 @@ def grouped(planes: np.ndarray, band: str) -> np.ndarray:
     """
     height, width = planes.shape[-2:]
     y, x = BANDS[band]
-    rows = np.split(_bit_reversed(height), 2)[y]
-    columns = np.split(_bit_reversed(width), 2)[x]
+    y_bits, x_bits = axis_bits((height, width))
+    rows = np.split(reverse_bits(np.arange(height), y_bits), 2)[y]
+    columns = np.split(reverse_bits(np.arange(width), x_bits), 2)[x]
     quarter = planes[..., rows[:, None], columns]
     # The axes: plane, the group's row, the row in it, the group's column, the column in it.
     blocks = quarter.reshape(-1, height // 4, 2, width // 4, 2)
@@ -50,9 +52,3 @@ def nearest_patterns(seen: np.ndarray, candidates: np.ndarray, *, rounded: bool)
     blocks = PATTERNS[np.argmin(misfits, axis=0)]
     rows, columns = blocks.shape[:2]
     return blocks.transpose(0, 2, 1, 3).reshape(2 * rows, 2 * columns)
-
-
-def _bit_reversed(length: int) -> np.ndarray:
-    """The numbers below a power of two, each with its bits in the opposite order."""
-    bits = length.bit_length() - 1
-    return np.arange(length).reshape([2] * bits).T.ravel()

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from PIL import Image, ImageOps
 
-from qimg_lib.applications.watermark.marks import LUMA
+from qimg_lib.applications.watermark.marks import LUMA, is_one_image
 from qimg_lib.applications.watermark.scheme import Watermark, require_same_shape
 from qimg_lib.applications.watermark.votes import decide
 from qimg_lib.classical.shapes import Shape
@@ -89,7 +89,7 @@ def _eight_bits(image: Any) -> np.ndarray:
     if isinstance(image, Image.Image) and image.mode in ("LA", "RGBA"):
         image = np.asarray(ImageOps.exif_transpose(image))
     pixels = from_unit(to_unit(image))
-    if pixels.ndim < 2 or pixels.shape[2:] not in ((), (1,), (2,), (3,), (4,)):
+    if not is_one_image(pixels):
         raise ValueError(
             f"An image of shape {pixels.shape} is neither grey nor colour. "
             "Pass (height, width), or (height, width, 3) with the channels last."

@@ -15,6 +15,11 @@ from qimg_lib.transforms.hilbert import HilbertScramble
 LUMA = (0.299, 0.587, 0.114)  # the brightness of red, green and blue, as JPEG has it
 
 
+def is_one_image(array: np.ndarray) -> bool:
+    """Whether it has two axes, or a third for grey or RGB, with or without opacity."""
+    return array.ndim == 2 or (array.ndim == 3 and array.shape[2] <= 4)
+
+
 def as_bits(mark: Any) -> np.ndarray:
     """True where a mark is nearer to its lightest tone than to its darkest.
 
@@ -25,7 +30,7 @@ def as_bits(mark: Any) -> np.ndarray:
            [1, 0]])
     """
     tones = real_array(mark)
-    if tones.ndim < 2 or tones.shape[2:] not in ((), (1,), (2,), (3,), (4,)):
+    if not is_one_image(tones):
         raise ValueError(
             f"A mark is a two-tone image, but this one has shape {tones.shape}. "
             "Pass (height, width), or a logo from `load_image`."
@@ -85,22 +90,25 @@ class Placement:
         grid[self.window(bits.shape)] = bits
         cell = np.ones((self._repeat, self._repeat))
         signs = (-1) ** np.indices(cell.shape).sum(axis=0)
-        tile = np.kron(grid.ravel()[self._numbers], cell)
+        tile = np.kron(grid.ravel()[self._bit_in_cell], cell)
         tiles = np.kron(signs, tile)
         band_shape = tuple(side // 2 for side in shapes.padded(self.carrier_shape))
         return shapes.zero_padded(tiles, band_shape)
 
     def gather(self, band: np.ndarray) -> np.ndarray:
-        """For each bit, the sum of the band's entries at its copies."""
+        """For each bit, the sum of the band's entries at its copies.
+
+        It needs no signs: a vote compares with the full mark, which has them already.
+        """
         (height, width), r = self.capacity, self._repeat
         # Each of the two axes becomes three: the tile, the bit in it, and the bit's coefficient.
         tiles = band[: r * height * r, : r * width * r].reshape(r, height, r, r, width, r)
         totals = np.empty(height * width)
-        totals[self._numbers] = tiles.sum(axis=(0, 2, 3, 5))
+        totals[self._bit_in_cell] = tiles.sum(axis=(0, 2, 3, 5))
         return totals.reshape(height, width)
 
     @functools.cached_property
-    def _numbers(self) -> np.ndarray:
+    def _bit_in_cell(self) -> np.ndarray:
         """Which bit, counted row by row, each cell of a tile holds."""
         if not self.scramble:
             return np.arange(np.prod(self.capacity)).reshape(self.capacity)
@@ -109,7 +117,7 @@ class Placement:
         numbered = np.arange(1, side**2 + 1).reshape(side, side)
         curve = run_on_array(HilbertScramble((side, side)), numbered) if side > 1 else numbered
         y, x = np.indices(self.capacity)
-        square = y // side + x // side
+        square = y // side + x // side  # the squares lie in one line, so one term is 0
         step_in_square = np.rint(curve)[y % side, x % side]
         steps = square * side**2 + step_in_square
         ranks = steps.argsort(axis=None).argsort()  # 0, 1, 2, ... without the skipped cells

@@ -97,6 +97,7 @@ class Watermark:
         self._placement = Placement(pixels.shape, bool(robust), bool(scramble))
         self.capacity = self._placement.capacity
         # A pixel that is rotated past black or white folds back, so the repair makes room first.
+        # Set bits in LL move a pixel by half the strength, and in D4's HH by up to 0.72 of it.
         swing = strength * (0.5 if robust else 0.75)
         margin = math.ceil(swing) if scheme == "repaired" else 0
         self._prepared = _extended(pixels).clip(margin, 255 - margin)
