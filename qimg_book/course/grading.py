@@ -1,6 +1,7 @@
 """From a download of submissions to a folder with grades.csv, feedback pages and a gradebook."""
 
 import concurrent.futures
+import contextlib
 import csv
 import dataclasses
 import itertools
@@ -10,6 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import psutil
+from jupyter_core.utils import ensure_event_loop
 
 from qimg_book.course import reports
 from qimg_book.course.cells import Notebook, cells_of
@@ -199,7 +201,8 @@ def _best_grade(row: _Row, timeout: int, cancelled: threading.Event) -> Grade:
                 dataclasses.replace(grade, notes=[f"The file was not graded: {file.problem}."])
             )
             continue
-        result = run(steps, timeout, cancelled)
+        with contextlib.closing(ensure_event_loop()):  # Jupyter opens one for each thread
+            result = run(steps, timeout, cancelled)
         rebuilt = ["This is not the handout, but it defines its functions."] * file.is_rebuilt
         grades.append(
             dataclasses.replace(

@@ -1,5 +1,6 @@
 """Runs notebooks, each in a new kernel of this very interpreter."""
 
+import contextlib
 import importlib
 import os
 import re
@@ -11,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 import zmq
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
@@ -59,7 +61,8 @@ def _execute(name: str, notebook: NotebookNode, timeout: int) -> float:
         environment = {**os.environ, **_ONE_THREAD, "IPYTHONDIR": folder}
         environment.pop("MPLBACKEND", None)
         try:
-            client.execute(cwd=folder, env=environment, cleanup_kc=True)
+            with contextlib.closing(ensure_event_loop()):  # Jupyter opens one for each thread
+                client.execute(cwd=folder, env=environment, cleanup_kc=True)
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             report = re.sub(r"\x1b\[[\d;]*m", "", str(error))  # without IPython's colours
             raise ValueError(f"{name} failed. {report}") from None

@@ -1,5 +1,6 @@
 """Notebooks through the whole grader. Each costs a kernel, so one may have several oddities."""
 
+import asyncio
 import copy
 import json
 import subprocess
@@ -87,6 +88,24 @@ def test_what_a_student_adds_to_a_held_notebook_is_honoured(qimg, rows_of, save,
     (row,) = rows_of(tmp_path / "out")
     assert (row["score"], row["notes"]) == ("100", "")
     assert "google" in row["html"] and "pip" not in row["html"]
+
+
+@pytest.mark.slow
+def test_grading_closes_the_event_loops_that_it_opens(
+    qimg, rows_of, tiny, solved, save, tmp_path, monkeypatch
+):
+    loops, new_event_loop = [], asyncio.new_event_loop
+
+    def noted():
+        loops.append(new_event_loop())
+        return loops[-1]
+
+    monkeypatch.setattr(asyncio, "new_event_loop", noted)
+    for student in "ab":
+        save(solved(read_sources(tiny)["tiny"]), tmp_path / "in" / student / "tiny.ipynb")
+    qimg("grade", tmp_path / "in", "--sources", tiny, "--out", tmp_path / "out", "--jobs", 1)
+    assert [row["score"] for row in rows_of(tmp_path / "out")] == ["7", "7"]
+    assert loops and all(loop.is_closed() for loop in loops)
 
 
 @pytest.mark.slow
