@@ -139,8 +139,16 @@ def cell(code: str) -> str:
 
 def user_environment(**variables) -> dict[str, str]:
     """The environment without what would lead a command back to this checkout or its CI."""
-    hidden = ("GITHUB_", "JUPYTER_", "PYTHONPATH", "QIMG_", "VIRTUAL_ENV")
+    hidden = (
+        "GITHUB_",
+        "JUPYTER_",
+        "PYTHONPATH",
+        "PYTHONDONTWRITEBYTECODE",
+        "QIMG_",
+        "VIRTUAL_ENV",
+    )
     kept = {name: value for name, value in os.environ.items() if not name.startswith(hidden)}
+    kept["PIP_COMPILE"] = "0"  # Python compiles what it imports, far less than pip installs
     return kept | {name: str(value) for name, value in variables.items()}
 
 

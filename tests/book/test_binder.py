@@ -75,7 +75,7 @@ def binder(browser, tmp_path_factory):
     }
     stack = locked_stack(folder)
     assert any(pin.startswith("notebook==") for pin in stack)
-    run("pip", "install", "--no-deps", "--no-compile", *stack, cwd=home, **variables)
+    run("pip", "install", "--no-deps", *stack, cwd=home, **variables)
     run("pip", "install", "--requirement", ".binder/requirements.txt", cwd=home, **variables)
     run(home / ".binder/postBuild", cwd=home, **variables)
     return home, variables

@@ -67,7 +67,7 @@ def execute(commands, cells):
         kernels = KernelSpecManager(kernel_dirs=[folder])
         manager = AsyncKernelManager(kernel_name="empty", kernel_spec_manager=kernels)
         client = NotebookClient(notebook, manager, timeout=1200, startup_timeout=300)
-        environment = user_environment(IPYTHONDIR=folder, PIP_COMPILE=0)
+        environment = user_environment(IPYTHONDIR=folder)
         client.execute(cwd=folder, env=environment, cleanup_kc=True)
     return ["".join(output.get("text", "") for output in c.outputs) for c in notebook.cells]
 
@@ -117,12 +117,12 @@ def test_the_first_cell_installs_once_and_tells_of_another_build(published, tmp_
     site, address = published
     commands = new_environment(tmp_path / "environment")
     pins = ROOT / "requirements.txt"
-    run(commands / "pip", "install", "--no-compile", "-c", pins, "ipykernel", cwd=tmp_path)
+    run(commands / "pip", "install", "-c", pins, "ipykernel", cwd=tmp_path)
 
     with pytest.raises(CellExecutionError, match="ModuleNotFoundError.*Set SITE"):
-        execute(commands, ["".join(install_cell(None)["source"])])
+        execute(commands, [install_cell(None).source])
     with pytest.raises(CellExecutionError, match=f"not installed from {address}/gone"):
-        execute(commands, ["".join(install_cell(f"{address}/gone")["source"])])
+        execute(commands, [install_cell(f"{address}/gone").source])
 
     chapter = download(f"{address}/notebooks/02-second.ipynb")
     printed = execute(commands, chapter)
