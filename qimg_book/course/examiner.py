@@ -51,7 +51,7 @@ class Examiner:
         """Runs a given cell."""
         self._take_students_names()
         try:
-            defined = self._run_and_share(code)[1]
+            _, defined = self._run_and_share(code)
         except BaseException as error:
             return _failure(error)
         self._given |= {name: defined[name] for name in defined if name not in self._answer_names}
@@ -83,7 +83,7 @@ class Examiner:
 
     def _test(self, visible: str, hidden: str) -> Outcome:
         try:
-            value = self._run_and_share(visible)[0]
+            value, _ = self._run_and_share(visible)
         except BaseException as error:
             return _failure(error)
         try:

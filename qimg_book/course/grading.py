@@ -203,13 +203,15 @@ def _best_grade(row: _Row, timeout: int, cancelled: threading.Event) -> Grade:
             continue
         with contextlib.closing(ensure_event_loop()):  # Jupyter opens one for each thread
             result = run(steps, timeout, cancelled)
-        rebuilt = ["This is not the handout, but it defines its functions."] * file.is_rebuilt
+        notes = notes_on(steps, result)
+        if file.is_rebuilt:
+            notes.insert(0, "This is not the handout, but it defines its functions.")
         grades.append(
             dataclasses.replace(
                 grade,
                 status="interrupted" if result.stops else "graded",
                 tasks=result.tasks,
-                notes=rebuilt + notes_on(steps, result),
+                notes=notes,
                 errors=result.errors,
                 code=steps.own_code,
             )

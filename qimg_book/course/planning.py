@@ -3,6 +3,7 @@
 import ast
 import dataclasses
 import re
+from collections.abc import Iterator
 
 from qimg_book.course.cells import (
     Cell,
@@ -45,6 +46,10 @@ class Test:
 
 Step = Own | Given | Test
 
+# Steps are sorted by their positions in the student's notebook. These go between two of its cells.
+_BESIDE_ORIGINAL = 0.1  # the student's version of a given cell, after it, or of a test, before it
+_BESIDE_NEIGHBOUR = 0.2  # a cell of the source that the student has deleted
+
 
 @dataclasses.dataclass(frozen=True)
 class Plan:
@@ -68,9 +73,9 @@ def plan(source: Notebook, submitted: Notebook) -> Plan:
     The source's given cells and tests run where the student has them. If the student has
     changed one, their version runs as well, for the sake of an import or a helper in it.
     """
-    sections = _sections(source)
     places = [place_in(source, cell) for cell in submitted]
     originals = _originals(submitted, places)
+    sections = _sections(source)
     positioned: list[tuple[float, Step]] = []
     own_code, edited = [], []
 
@@ -81,33 +86,41 @@ def plan(source: Notebook, submitted: Notebook) -> Plan:
             section = sections[place]
         if cell.role == "text" or not cell.source.strip():
             continue
-        shift = 0.0
+        code, shift = statements(cell.source), 0.0
         if place is not None and source[place].role in ("given", "test"):
-            if cell.is_as_handed_out or statements(cell.source) == statements(
-                source[place].visible
-            ):
+            if cell.is_as_handed_out or code == statements(source[place].visible):
                 continue
-            shift = -0.1 if source[place].role == "test" else 0.1
+            shift = -_BESIDE_ORIGINAL if source[place].role == "test" else _BESIDE_ORIGINAL
             if is_original and not only_installs(cell.source):
                 edited.append(section)
-        positioned.append((position + shift, Own(section, statements(cell.source))))
+        positioned.append((position + shift, Own(section, code)))
         if not only_installs(cell.source):
             own_code.append(cell.source)
 
-    last_test = max(place for place, cell in enumerate(source) if cell.role == "test")
-    for place, cell in enumerate(source[: last_test + 1]):  # later ones only draw pictures
-        if cell.role == "given":
-            above = (originals[i] + 0.2 for i in reversed(range(place)) if i in originals)
-            where = originals.get(place, next(above, -1))
-            positioned.append((where, Given(sections[place], "\n".join(statements(cell.source)))))
-        elif cell.role == "test":
-            below = (originals[i] - 0.2 for i in range(place, len(source)) if i in originals)
-            where = originals.get(place, next(below, len(submitted)))
-            saved = submitted[originals[place]].saved_result if place in originals else "none"
-            positioned.append((where, _test(source, place, sections[place], saved)))
-
+    positioned += _source_steps(source, submitted, originals, sections)
     steps = [step for _, step in sorted(positioned, key=lambda pair: pair[0])]
     return Plan(steps, _answer_names(source), own_code, list(dict.fromkeys(edited)))
+
+
+def _source_steps(
+    source: Notebook, submitted: Notebook, originals: dict[int, int], sections: list[str]
+) -> Iterator[tuple[float, Step]]:
+    """The given cells and tests, with their positions.
+
+    A given cell that was deleted follows the cell above it, and a test precedes the one below it.
+    """
+    last_test = max(place for place, cell in enumerate(source) if cell.role == "test")
+    for place, cell in enumerate(source[: last_test + 1]):  # later ones only draw pictures
+        above = [originals[i] for i in range(place) if i in originals]
+        below = [originals[i] for i in range(place + 1, len(source)) if i in originals]
+        if cell.role == "given":
+            if_deleted = above[-1] + _BESIDE_NEIGHBOUR if above else -1
+            code = "\n".join(statements(cell.source))
+            yield originals.get(place, if_deleted), Given(sections[place], code)
+        elif cell.role == "test":
+            if_deleted = below[0] - _BESIDE_NEIGHBOUR if below else len(submitted)
+            saved = submitted[originals[place]].saved_result if place in originals else "none"
+            yield originals.get(place, if_deleted), _test(source, place, sections[place], saved)
 
 
 def _sections(source: Notebook) -> list[str]:
