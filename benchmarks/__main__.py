@@ -92,12 +92,15 @@ def against_peers() -> None:
 
     rows = [
         compare(
-            "FRQI 512², Aer", lambda: encode(medium), lambda: peers.frqi_on_aer(medium), faster=100
-        ),
-        compare(
-            "FRQI 512², Aer unchecked",
+            "FRQI 512², Aer bare",
             lambda: encode(medium),
             lambda: peers.frqi_on_aer(medium, checked=False),
+            faster=100,
+        ),
+        compare(
+            "FRQI 512², Aer's UCGate",
+            lambda: encode(medium),
+            lambda: peers.frqi_on_aer(medium),
             faster=100,
         ),
         compare(
@@ -129,7 +132,7 @@ def against_peers() -> None:
             "Hilbert 2048², NumPy",
             lambda: apply(qi.HilbertScramble(array.shape), array),
             lambda: array.ravel()[table],
-            slower=3,
+            slower=2,
         ),
     ]
     headers = ["Work, peer", "Ours, ms", "Peer, ms", "Ratio", "Target", "Peak MiB", "Distance"]

@@ -1,5 +1,7 @@
 """Timing a piece of work, and watching its memory."""
 
+import contextlib
+import ctypes
 import gc
 import re
 import time
@@ -25,7 +27,7 @@ def measure(work: Work, trace: bool = True) -> Measurement:
     The peak is what the process grows by, on Linux, or what Python and NumPy allocate if that is
     more. `trace=False` leaves out the second, which takes minutes for a peer's many small objects.
     """
-    gc.collect()
+    _release_free_memory()
     before = _resident_peak(reset=True)
     if trace:
         tracemalloc.start()
@@ -38,6 +40,13 @@ def measure(work: Work, trace: bool = True) -> Measurement:
         work()
         times.append(time.perf_counter() - start)
     return Measurement(min(times), peak, result)
+
+
+def _release_free_memory() -> None:
+    """Or the work would reuse what earlier work has freed, and the process would not grow."""
+    gc.collect()
+    with contextlib.suppress(OSError, AttributeError):  # only glibc has it
+        ctypes.CDLL("libc.so.6").malloc_trim(0)
 
 
 def _resident_peak(reset: bool = False) -> int:
