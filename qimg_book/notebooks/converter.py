@@ -12,6 +12,7 @@ import yaml
 from jupytext.myst import MystMetadataParsingError
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from pybtex.exceptions import PybtexError
 
 from qimg_book.contents import KERNEL, Book, Page
 from qimg_book.notebooks.citations import Bibliography
@@ -70,7 +71,7 @@ def _naming(page: Page) -> Iterator[None]:
     """Adds the page's name to an error in it."""
     try:
         yield
-    except (ValueError, MystMetadataParsingError, yaml.YAMLError) as error:
+    except (ValueError, MystMetadataParsingError, PybtexError, yaml.YAMLError) as error:
         raise ValueError(f"Cannot make a notebook of {page.path}: {error}.") from None
 
 
@@ -116,6 +117,7 @@ class _Converter:
         self._cited: set[str] = set()
 
     def cells(self, parts: list[Part]) -> list[NotebookNode]:
+        parts = [part for part in parts if not (isinstance(part, Block) and part.kind == "labels")]
         cells: list[NotebookNode] = []
         for part, following in itertools.zip_longest(parts, parts[1:]):
             if not isinstance(part, Block):
@@ -142,7 +144,7 @@ class _Converter:
             yield new_markdown_cell(f"**Figure.** {self._inline(caption.strip())}")
 
     def _text(self, block: Block) -> str:
-        if block.kind == "text":
+        if block.kind in ("text", "labels"):
             return self._inline(block.body)
         title = self._inline(block.title)
         if block.is_heading:

@@ -23,7 +23,7 @@ _CODE_OR_MATHS = r"(?P<ticks>`+)(?s:.+?)(?P=ticks)|(?<!\\)(?P<dollars>\$\$?)(?s:
 class Block:
     """A run of text, a heading, or a directive."""
 
-    kind: str  # "text", the # signs of a heading, or a directive's name
+    kind: str  # "text", the # signs of a heading, a directive's name, or "labels" alone
     title: str = ""
     body: str = ""
     labels: tuple[str, ...] = ()
@@ -56,6 +56,8 @@ def blocks(markdown: str) -> Iterator[Block]:
             yield Block(node.markup, title=node.children[0].content, labels=tuple(labels))
         labels = []
     yield from _text(lines[text_start:])
+    if labels:  # a code cell follows
+        yield Block("labels", labels=tuple(labels))
 
 
 def _text(lines: list[str]) -> Iterator[Block]:

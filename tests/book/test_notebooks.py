@@ -18,7 +18,7 @@ from qimg_book.contents import Book
 from qimg_book.course.cells import only_installs
 from qimg_book.notebooks import handouts, notebooks
 from qimg_book.writing import RECORD, remove_stale, write_files
-from tests.book.support import NUMBERED_EQUATIONS, ROOT, append
+from tests.book.support import NUMBERED_EQUATIONS, ROOT, append, cell
 
 
 def parse(book):
@@ -68,6 +68,20 @@ def test_only_a_whole_tag_folds_a_cell(tiny):
     append(tiny / "book/two/second.md", "```{code-cell}\n:tags: [never-hide-input]\nshown = 1\n```")
     cells = parse(Book(tiny))["02-second.ipynb"].cells
     assert [cell.metadata for cell in cells if cell.source == "shown = 1"] == [{}]
+
+
+@pytest.mark.parametrize("text", ["", "A paragraph.\n\n"])
+def test_a_label_above_a_code_cell_can_be_linked_to(tiny, text):
+    append(tiny / "book/two/second.md", f"(above)=\n{text}{cell('1')}\n\nSee [there](#above).")
+    notebook = parse(Book(tiny))["02-second.ipynb"]
+    assert "See [there](#)." in prose(notebook) and all(c.source for c in notebook.cells)
+
+
+def test_a_cited_work_that_lacks_a_field_is_refused_with_the_cause(tiny):
+    append(tiny / "book/references.bib", "@article{bare, author={A. B}, title={C}, year={2000}}")
+    append(tiny / "book/two/second.md", "{cite:t}`bare`")
+    with pytest.raises(ValueError, match="second.md: missing journal in bare"):
+        notebooks(Book(tiny))
 
 
 def test_the_same_sources_give_the_same_files(tiny):
