@@ -7,6 +7,7 @@ from matplotlib.colors import to_rgb
 from PIL import Image
 
 from qimg_lib.inputs.pillow import as_array
+from qimg_lib.inputs.pixels import is_uint16
 
 
 def as_matrix(title: str, data: Any) -> np.ndarray:
@@ -45,7 +46,7 @@ def default_limits(image: np.ndarray) -> tuple[float, float]:
     if image.ndim == 3 and image.dtype.kind in "iu" and low >= 0:
         if high <= 255:
             return 0, 255
-        if image.dtype.type is np.uint16:
+        if is_uint16(image):
             return 0, 65535
     slack = 1e-9  # a simulator's rounding
     return (0, 1) if -slack <= low <= high <= 1 + slack else (low, high)

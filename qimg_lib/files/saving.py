@@ -11,7 +11,7 @@ from PIL import Image
 
 from qimg_lib.inputs.orientation import orientation_of, upright
 from qimg_lib.inputs.pillow import as_viewed
-from qimg_lib.inputs.pixels import from_unit, real_array, to_unit
+from qimg_lib.inputs.pixels import from_unit, is_uint16, real_array, to_unit
 
 _OPTIONS: dict[str, dict[str, Any]] = {
     "JPEG": {"quality": 95},
@@ -44,7 +44,7 @@ def save_image(path: str | os.PathLike[str], image: Any) -> None:
             f"Cannot write {path}: the shape is {pixels.shape}. "
             "Pass (height, width), or (height, width, 3) for colour."
         )
-    deep = pixels.dtype.type is np.uint16 and pixels.ndim == 2 and kind in ("PNG", "TIFF")
+    deep = is_uint16(pixels) and pixels.ndim == 2 and kind in ("PNG", "TIFF")
     picture = Image.fromarray(from_unit(to_unit(pixels), np.uint16 if deep else np.uint8))
     if kind == "JPEG":
         picture = as_viewed(picture)

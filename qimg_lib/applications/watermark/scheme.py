@@ -101,7 +101,6 @@ class Watermark:
         swing = strength * (0.5 if robust else 0.75)
         margin = math.ceil(swing) if scheme == "repaired" else 0
         self._prepared = _extended(pixels).clip(margin, 255 - margin)
-        self._shape = pixels.shape
         self._decoder = Decoder(self._embedding, self._placement, pixels, self._prepared)
 
     def embedding(self, mark: Any, *, construction: str = "optimized") -> cirq.Circuit:
@@ -121,13 +120,13 @@ class Watermark:
     def embed(self, mark: Any) -> np.ndarray:
         """Runs the circuit, and returns the 8-bit image that endlessly many shots would give."""
         state = simulate(self.circuit(mark), self.layout.qubits)
-        height, width = self._shape
+        height, width = self._placement.carrier_shape
         return self.layout.decode(state.real)[:height, :width].copy()
 
     def extract(self, marked: Any, shape: Shape | None = None) -> np.ndarray:
         """Decodes the mark from an 8-bit image: the whole capacity, or its corner of that shape."""
         pixels = from_unit(to_unit(marked))
-        require_same_shape(pixels.shape, self._shape)
+        require_same_shape(pixels.shape, self._placement.carrier_shape)
         return self._decoder.from_image(pixels, shape)
 
     def extract_state(
