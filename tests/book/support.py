@@ -14,6 +14,7 @@ from pathlib import Path
 from bs4 import BeautifulSoup
 
 ROOT = Path(__file__).resolve().parents[2]
+PINS = ROOT / "requirements.txt"
 PATIENCE = 60_000  # milliseconds: other tests are running beside those that use a browser
 
 # By the name of each released page, the anchors of its sections and exercises.
@@ -227,3 +228,9 @@ def new_environment(folder: Path) -> Path:
     """Makes a virtual environment, and returns the folder of its commands."""
     run(sys.executable, "-m", "venv", folder, cwd=folder.parent)
     return folder / ("Scripts" if os.name == "nt" else "bin")
+
+
+def install_quickly(commands: Path, *arguments) -> None:
+    """Installs into that environment with uv, which unpacks a package once for all the tests."""
+    uv = (sys.executable, "-m", "uv", "pip", "install", "--python", commands.parent)
+    run(*uv, *arguments, cwd=commands)

@@ -17,7 +17,14 @@ from playwright.sync_api import expect
 import qimg_lib as qi
 from qimg_book.contents import Book
 from qimg_book.site.repository import Repository
-from tests.book.support import ROOT, fresh_clone, new_environment, run, user_environment
+from tests.book.support import (
+    ROOT,
+    fresh_clone,
+    install_quickly,
+    new_environment,
+    run,
+    user_environment,
+)
 
 pytestmark = [
     pytest.mark.slow,
@@ -75,7 +82,7 @@ def binder(browser, tmp_path_factory):
     }
     stack = locked_stack(folder)
     assert any(pin.startswith("notebook==") for pin in stack)
-    run("pip", "install", "--no-deps", *stack, cwd=home, **variables)
+    install_quickly(commands, "--no-deps", *stack)  # Binder uses conda for these, and pip for ours
     run("pip", "install", "--requirement", ".binder/requirements.txt", cwd=home, **variables)
     run(home / ".binder/postBuild", cwd=home, **variables)
     return home, variables

@@ -1,4 +1,4 @@
-"""Colab's steps without Colab: a site on localhost, and its notebooks in an empty environment."""
+"""Colab's steps without Colab: a site on localhost, and its notebooks in a new environment."""
 
 import json
 import re
@@ -20,10 +20,11 @@ from qimg_book.notebooks import handouts
 from qimg_book.notebooks.installing import install_cell
 from qimg_book.site.wheel import write_wheel
 from tests.book.support import (
-    ROOT,
+    PINS,
     append,
     cell,
     fresh_clone,
+    install_quickly,
     new_environment,
     qimg,
     run,
@@ -33,6 +34,9 @@ from tests.book.support import (
 )
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("colab")]
+
+# Some of what a Colab machine starts with. It has no Cirq.
+ON_COLAB = ("ipykernel", "matplotlib", "networkx", "numpy", "pandas", "scipy", "sympy")
 
 CHAPTER = """\
 import ipywidgets
@@ -116,8 +120,7 @@ def test_the_first_cell_installs_once_and_tells_of_another_build(published, tmp_
     """One test, because each step needs the environment as the one before left it."""
     site, address = published
     commands = new_environment(tmp_path / "environment")
-    pins = ROOT / "requirements.txt"
-    run(commands / "pip", "install", "-c", pins, "ipykernel", cwd=tmp_path)
+    install_quickly(commands, "--constraint", PINS, *ON_COLAB)
 
     with pytest.raises(CellExecutionError, match="ModuleNotFoundError.*Set SITE"):
         execute(commands, [install_cell(None).source])

@@ -1,10 +1,11 @@
-"""The package in new environments, far from the checkout: from a wheel, and from a git URL."""
+"""The package far from the checkout: from a wheel in a new environment, and from a git URL."""
 
 import ast
 import re
 import sys
 import tarfile
 import zipfile
+from pathlib import Path
 
 import jupytext
 import numpy as np
@@ -14,7 +15,16 @@ import qimg_lib as qi
 from qimg_book.contents import Book
 from qimg_book.notebooks import handouts, notebooks
 from qimg_book.writing import RECORD
-from tests.book.support import ROOT, append, fresh_clone, new_environment, run, write_tiny_book
+from tests.book.support import (
+    PINS,
+    ROOT,
+    append,
+    fresh_clone,
+    install_quickly,
+    new_environment,
+    run,
+    write_tiny_book,
+)
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("installed")]
 
@@ -33,21 +43,13 @@ def archives(clone, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def installed(clone, archives, tmp_path_factory):
-    """Installs from "wheel" or "git", into one environment each, and gives its commands."""
-    # The form in docs/publishing.md: the pip of Python 3.11 refuses a git URL without a host.
-    git = clone.as_uri().replace("file://", "git+file://localhost", 1)
-    urls = {"wheel": archives[1].as_uri(), "git": git}
-    environments, done = {}, set()
+def installed(archives, tmp_path_factory):
+    """Installs the wheel with the given extras into one environment, and gives its commands."""
+    commands = new_environment(tmp_path_factory.mktemp("wheel") / "environment")
 
-    def install(source, extras=""):
-        if source not in environments:
-            environments[source] = new_environment(tmp_path_factory.mktemp(source) / "environment")
-        commands = environments[source]
-        if (source, extras) not in done:
-            pins, package = ROOT / "requirements.txt", f"qimg-lib{extras} @ {urls[source]}"
-            run(commands / "pip", "install", "--constraint", pins, package, cwd=commands)
-            done.add((source, extras))
+    def install(extras=""):
+        package = f"qimg-lib{extras} @ {archives[1].as_uri()}"
+        install_quickly(commands, "--constraint", PINS, package)
         return commands
 
     return install
@@ -64,9 +66,29 @@ def test_no_archive_holds_a_solution_or_a_hidden_test(archives):
     assert not any(re.search(b"BEGIN (SOLUTION|HIDDEN)", content) for content in handed_out)
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_without_extras_the_readme_example_and_the_notebooks_work(installed, source, tmp_path):
-    commands = installed(source)
+def test_a_git_url_installs_the_same_files_as_the_wheel(clone, archives, tmp_path):
+    # The form in docs/publishing.md: the pip of Python 3.11 refuses a git URL without a host.
+    url = clone.as_uri().replace("file://", "git+file://localhost", 1)
+    pip = (sys.executable, "-m", "pip", "install", "--no-deps", "--target", tmp_path)
+    run(*pip, f"qimg-lib @ {url}", cwd=clone.parent)
+
+    from_git = {
+        path.relative_to(tmp_path).as_posix(): path.read_bytes()
+        for path in tmp_path.glob("qimg_*/**/*")
+        if path.is_file()
+    }
+    with zipfile.ZipFile(archives[1]) as wheel:
+        from_wheel = {name: wheel.read(name) for name in wheel.namelist()}
+    for files in (from_git, from_wheel):
+        for name in list(files):
+            if Path(name).name in ("direct_url.json", "INSTALLER", "RECORD", "REQUESTED"):
+                del files[name]  # pip's own notes on the install
+    assert "qimg_book/sources/_toc.yml" in from_git
+    assert from_git == from_wheel
+
+
+def test_without_extras_the_readme_example_and_the_notebooks_work(installed, tmp_path):
+    commands = installed()
     example = re.search(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
     (tmp_path / "example.py").write_text(example[1], "utf-8")
     planes = [qi.sample_image(name)[:400] for name in ("camera", "ascent", "aero")]
@@ -89,7 +111,6 @@ def test_without_extras_the_readme_example_and_the_notebooks_work(installed, sou
 
 
 def test_the_book_extra_has_all_that_the_pages_import(installed, tmp_path):
-    """From the wheel only: the test above shows that a git URL installs the same sources."""
     cells = [
         cell.source
         for page in Book(ROOT).executed
@@ -103,7 +124,7 @@ def test_the_book_extra_has_all_that_the_pages_import(installed, tmp_path):
         if isinstance(node, ast.Import | ast.ImportFrom)
     }
     assert "import cirq" in imports
-    run(installed("wheel", "[book]") / "python", "-c", "\n".join(imports), cwd=tmp_path)
+    run(installed("[book]") / "python", "-c", "\n".join(imports), cwd=tmp_path)
 
 
 def test_with_the_book_extra_a_copy_builds_and_keeps_its_edits(installed, tmp_path):
@@ -113,7 +134,7 @@ def test_with_the_book_extra_a_copy_builds_and_keeps_its_edits(installed, tmp_pa
     front = copy / "book/index.md"
     append(front, "Edited for my course.\n\n```{api} classical\n```")
 
-    output = run(installed("wheel", "[book]") / "qimg", "book", copy, cwd=tmp_path)
+    output = run(installed("[book]") / "qimg", "book", copy, cwd=tmp_path)
 
     site = copy / "_build/html"
     assert str(site) in output and f"Kept your {front}" in output
