@@ -134,7 +134,9 @@ def test_search_puts_the_page_on_the_subject_first(phone, address, query, first)
     expect(result).to_have_attribute("href", re.compile(first), timeout=PATIENCE)
 
 
-@pytest.mark.parametrize("name", ["frqi", "readout", "hilbert", "packets", "survival", "arnold"])
+@pytest.mark.parametrize(
+    "name", ["frqi", "readout", "hilbert", "qmf", "packets", "survival", "arnold"]
+)
 def test_the_chapter_has_a_slider_whose_frames_differ(built_site, name):
     slider = parsed(built_site / f"{BOOK.find(name).name}.html").select_one("figure .qimg-slider")
     frames = [image["src"] for image in slider.select("img")]
