@@ -265,6 +265,7 @@ sections:
     two-reflections-make-a-rotation: grover-rotation
     overshooting: grover-overshooting
     grover-random: grover
+    what-it-costs: grover
     boyer-s-schedule: grover-schedule
     grover-ex-growth: grover
   book/dct/dct-search:
@@ -300,6 +301,15 @@ sections:
     an-honest-account: dct-unitary-account
     getting-in: dct-unitary-account
     getting-out: dct-unitary-account
+    a-cosine-transform-is-a-fourier-transform-in-a-mirror: dct-unitary-mirror
+    the-circuit-in-five-stages: dct-unitary-circuit
+    a-cheaper-way-reorder-instead-of-mirroring: dct-unitary-reordering
+  book/further/convolution:
+    both-runs-in-one: convolution-ancilla
+    edges-from-finite-shots: convolution-shots
+  book/further/comparing-images:
+    finding-the-shift-between-two-photos: comparing-shift
+    classifying-handwritten-digits: comparing-digits
     the-oracle-s-bill: dct-unitary-account
     one-job-three-ways: dct-unitary-account
   book/practice/exporting:
