@@ -9,6 +9,7 @@ import functools
 import hashlib
 import json
 import re
+import symtable
 import warnings
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -129,6 +130,11 @@ def statements(source: str) -> tuple[str, ...]:
         return tuple(map(ast.unparse, _WithoutInstalling().visit(parse_code(source)).body))
     except Exception:  # running it will report what is wrong
         return (source,)
+
+
+def symbols_in(source: str) -> list[symtable.Symbol]:
+    """The names at the top level of a cell, each with whether it is assigned or imported there."""
+    return symtable.symtable(ast.unparse(parse_code(source)), "<cell>", "exec").get_symbols()
 
 
 def functions_in(source: str) -> list[str]:

@@ -1,31 +1,24 @@
 """`qimg check`: a student's notebook through the grader, with the handout as its source."""
 
-import dataclasses
 from pathlib import Path
 
 from qimg_book.contents import HANDOUTS
 from qimg_book.course.cells import Notebook, only_installs, parse_notebook
 from qimg_book.course.downloads import Entry, read_file
-from qimg_book.course.grade_notes import edited_note
-from qimg_book.course.planning import Test, plan
-from qimg_book.course.reports import say
+from qimg_book.course.planning import plan
 from qimg_book.course.running import run
 from qimg_book.course.submissions import read
+from qimg_book.course.text import say
 
 
-def check_notebook(path: Path, handout: Path | None = None, timeout: int = 60) -> bool:
-    """Runs the visible tests and prints the results. Returns whether all of them pass."""
-    if not path.is_file():
-        raise ValueError(f"There is no file {path}. Name your notebook, such as frqi.ipynb.")
-    cells, source, whose = _choose_tests(path, handout)
-    say(f"Running {path} from the top, with {whose}")
+def check_notebook(notebook: Path, handout: Path | None, timeout: int) -> int:
+    """Runs the visible tests and prints the results. Returns 0 if all of them pass."""
+    if not notebook.is_file():
+        raise ValueError(f"There is no file {notebook}. Name your notebook, such as frqi.ipynb.")
+    cells, source, whose = _choose_tests(notebook, handout)
+    say(f"Running {notebook} from the top, with {whose}")
     steps = plan(source, cells)
-    # A handout's answers are blank, and cannot stand in for the student's.
-    without_models = [
-        dataclasses.replace(step, earlier_models=()) if isinstance(step, Test) else step
-        for step in steps.steps
-    ]
-    result = run(dataclasses.replace(steps, steps=without_models), timeout)
+    result = run(steps, timeout)
 
     for task in result.tasks:
         if task.score < task.points:
@@ -35,13 +28,13 @@ def check_notebook(path: Path, handout: Path | None = None, timeout: int = 60) -
             say(f"pass  {task.title}, but only after cells further down had run. Move them up.")
         else:
             say(f"pass  {task.title}")
-    for remark in (*steps.left_out, *result.stops, *result.errors, *map(edited_note, steps.edited)):
+    for remark in (*steps.left_out, *result.stops, *result.errors, *steps.edited):
         say(remark)
     score, out_of = (sum(t.score for t in result.tasks), sum(t.points for t in result.tasks))
     say(f"Visible tests: {score:g} of {out_of:g} points. Grading adds hidden tests.")
     if sum(task.score < task.points for task in result.tasks) > 1:
         say("Where a task calls an earlier answer that fails, grading puts in a correct one.")
-    return score == out_of
+    return 0 if score == out_of else 1
 
 
 def _choose_tests(path: Path, handout: Path | None) -> tuple[Notebook, Notebook, str]:

@@ -27,20 +27,16 @@ class Entry:
     read: Callable[[], bytes] | None = None
 
 
-@contextlib.contextmanager
-def entries_of(download: Path) -> Iterator[list[Entry]]:
+def entries_of(download: Path) -> Iterator[Entry]:
     """All that a download holds, in order, without hidden files and what systems leave behind."""
-    with contextlib.ExitStack() as stack:
-        if download.is_dir():
-            entries = list(_walk(download, ()))
-        elif download.is_file() and download.suffix.lower() == ".zip":
-            entries = _members(stack.enter_context(_open_archive(download)), download)
-        else:
-            raise ValueError(
-                f"{download} is not a folder or a ZIP archive. Pass a platform's download, or a "
-                "folder that holds a folder, or a notebook, per student."
-            )
-        yield sorted(entries, key=lambda entry: entry.parts)
+    if download.is_dir():
+        return _walk(download, ())
+    if download.is_file() and download.suffix.lower() == ".zip":
+        return _members(download)
+    raise ValueError(
+        f"{download} is not a folder or a ZIP archive. Pass a platform's download, or a "
+        "folder that holds a folder, or a notebook, per student."
+    )
 
 
 def read_file(path: Path) -> bytes:
@@ -60,7 +56,7 @@ def _is_litter(name: str) -> bool:
 
 
 def _walk(folder: Path, parts: tuple[str, ...]) -> Iterator[Entry]:
-    for path in folder.iterdir():
+    for path in sorted(folder.iterdir(), key=lambda path: path.name):
         if _is_litter(path.name):
             continue
         # The instructor may link to a student's folder. A student's own links are not followed.
@@ -72,39 +68,33 @@ def _walk(folder: Path, parts: tuple[str, ...]) -> Iterator[Entry]:
             yield Entry((*parts, path.name), functools.partial(read_file, path))
 
 
-def _open_archive(path: Path) -> zipfile.ZipFile:
-    if path.stat().st_size > LARGEST_ARCHIVE:
-        raise _too_large(path)
-    try:
-        return zipfile.ZipFile(path)
-    except (zipfile.BadZipFile, NotImplementedError, UnicodeError) as error:
-        raise ValueError(f"{path} is damaged ({error}). Download it again.") from error
-
-
-def _too_large(path: Path) -> ValueError:
-    return ValueError(
+def _members(path: Path) -> Iterator[Entry]:
+    """The archive is open, and its entries can be read, only until the last one has been taken."""
+    too_large = (
         f"{path} holds more than {LARGEST_ARCHIVE >> 30} GB or {MOST_FILES:,} files. "
         "Download fewer students at a time."
     )
-
-
-def _members(archive: zipfile.ZipFile, path: Path) -> list[Entry]:
-    members = archive.infolist()
-    if len(members) > MOST_FILES or sum(member.file_size for member in members) > LARGEST_ARCHIVE:
-        raise _too_large(path)
-    entries = []
-    for member in members:
-        name = _name(member)
-        parts = tuple(part for part in name.split("/") if part not in ("", "."))
-        if ".." in parts or re.match(r"/|[A-Za-z]:/", name):
-            raise ValueError(
-                f"{path} has a path that leads outside it: {name!r}. No platform writes that. "
-                "Download it again, and do not unpack this one."
-            )
-        if parts and not any(map(_is_litter, parts)):
-            read = functools.partial(_read_member, archive, member)
-            entries.append(Entry(parts, None if name.endswith("/") else read))
-    return entries
+    if path.stat().st_size > LARGEST_ARCHIVE:
+        raise ValueError(too_large)
+    try:
+        archive = zipfile.ZipFile(path)
+    except (zipfile.BadZipFile, NotImplementedError, UnicodeError) as error:
+        raise ValueError(f"{path} is damaged ({error}). Download it again.") from error
+    with archive:
+        members = archive.infolist()
+        if len(members) > MOST_FILES or sum(each.file_size for each in members) > LARGEST_ARCHIVE:
+            raise ValueError(too_large)
+        for member in sorted(members, key=lambda member: _name(member).split("/")):
+            name = _name(member)
+            parts = tuple(part for part in name.split("/") if part not in ("", "."))
+            if ".." in parts or re.match(r"/|[A-Za-z]:/", name):
+                raise ValueError(
+                    f"{path} has a path that leads outside it: {name!r}. No platform writes that. "
+                    "Download it again, and do not unpack this one."
+                )
+            if parts and not any(map(_is_litter, parts)):
+                read = functools.partial(_read_member, archive, member)
+                yield Entry(parts, None if name.endswith("/") else read)
 
 
 def _name(member: zipfile.ZipInfo) -> str:

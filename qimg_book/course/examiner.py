@@ -17,7 +17,7 @@ from typing import Any
 
 from IPython.core.interactiveshell import InteractiveShell
 
-from qimg_book.course.cells import statements
+from qimg_book.course.cells import parse_code, statements, symbols_in
 
 MOST_BYTES = 4 * 2**30
 
@@ -28,6 +28,7 @@ class Outcome:
 
     error: str = ""  # the exception's type
     message: str = ""
+    is_stopped: bool = False  # it hung, crashed or was not reached
     in_hidden_test: bool = False
     partial_score: float | None = None  # the number in which the cell ends, as in nbgrader
     models_used: Sequence[str] = ()
@@ -45,13 +46,13 @@ class Examiner:
     """Its public methods are what the grader asks of the kernel."""
 
     def __init__(self, answer_names: Sequence[str]) -> None:
-        self._shell = InteractiveShell.instance()
-        self._student = self._shell.user_ns
+        shell = InteractiveShell.instance()
+        self._student = shell.user_ns
         self._teacher: dict[str, Any] = {}
         self._given: dict[str, Any] = {}
         self._answer_names = answer_names
         self._built_in = set(vars(builtins)) - set(self._student) - set(answer_names)
-        _guard_against_accidents(self._shell)
+        _guard_against_accidents(shell)
 
     def split(self, code: str) -> Outcome:
         """Parses a cell of the student's into its statements."""
@@ -60,75 +61,70 @@ class Examiner:
     def given(self, code: str) -> Outcome:
         """Runs a given cell."""
         self._take_students_names()
-        try:
-            _, defined = self._run_and_share(code)
-        except BaseException as error:
-            return _failure(error)
+        outcome, defined = self._run_and_share(code)
         self._given |= {name: defined[name] for name in defined if name not in self._answer_names}
-        return Outcome()
+        return outcome
 
     def test(
-        self, visible: str, hidden: str, points: float, models: Sequence[str], wrong: Sequence[str]
+        self, visible: str, hidden: str, points: float, models: list[str], suspects: list[list[str]]
     ) -> Outcome:
-        """Runs a test. The functions in `wrong` failed earlier, so the `models` stand in."""
+        """Runs a test until it passes, with the `models` in place of each list of `suspects`."""
         self._take_students_names()
         right = self._teacher | self._given
-        for code in models if wrong else ():
+        for code in models if any(suspects) else ():
             self._run(code, right)
 
-        # The student's code may count on the form in which their own function gives its gates.
         outcomes = []
-        for form in ("as it is", "list", "circuit"):
-            with self._standing_in({name: right[name] for name in wrong}, form) as used:
-                outcome = self._test(visible, hidden)
-            outcomes.append(dataclasses.replace(outcome, models_used=sorted(used)))
-            if not used or outcome.score(points) == points:
-                break
-        else:
-            outcomes.append(self._test(visible, hidden))
+        for names in suspects:
+            # The student's code may count on the form in which their own function gives its gates.
+            for form in ("as it is", "list", "circuit"):
+                with self._standing_in({name: right[name] for name in names}, form) as used:
+                    outcome = self._test(visible, hidden)
+                outcomes.append(dataclasses.replace(outcome, models_used=sorted(used)))
+                if outcome.score(points) == points:
+                    return outcomes[-1]
+                if not used:
+                    break
         # Of equal failures, one that has advice says more than one about a form that did not fit.
-        return max(
-            outcomes, key=lambda outcome: (outcome.score(points), outcome.error == "Mistake")
-        )
+        return max(outcomes, key=lambda each: (each.score(points), each.error == "Mistake"))
 
     def _test(self, visible: str, hidden: str) -> Outcome:
-        try:
-            value, _ = self._run_and_share(visible)
-        except BaseException as error:
-            return _failure(error)
-        try:
-            value = self._run(hidden, self._teacher) if hidden else value
-        except BaseException as error:
-            return dataclasses.replace(_failure(error), in_hidden_test=True)
-        if isinstance(value, numbers.Real) and not isinstance(value, bool):
-            return Outcome(partial_score=float(value))
-        return Outcome()
+        outcome, _ = self._run_and_share(visible)
+        if outcome.error or not hidden:
+            return outcome
+        outcome = self._run(hidden, self._teacher)
+        return dataclasses.replace(outcome, in_hidden_test=bool(outcome.error))
 
     def _take_students_names(self) -> None:
         names = {name: item for name, item in self._student.items() if name not in self._built_in}
         self._teacher.update(names | self._given)
 
-    def _run_and_share(self, code: str) -> tuple[Any, dict[str, Any]]:
-        """Runs what the student can run too. Returns its last value, and what it defined."""
+    def _run_and_share(self, code: str) -> tuple[Outcome, dict[str, Any]]:
+        """Runs what the student can run too. Also returns what it defined."""
         before = dict(self._teacher)
-        try:
-            value = self._run(code, self._teacher)
-        finally:
-            imported = _imported_names(self._shell.transform_cell(code))
-            defined = {
-                name: item
-                for name, item in self._teacher.items()
-                if name not in before or item is not before[name] or name in imported
-            }
-            self._student.update(defined)
-        return value, defined
+        outcome = self._run(code, self._teacher)
+        # What a cell imports is its own, even if the student has imported the same before it.
+        imported = [symbol.get_name() for symbol in symbols_in(code) if symbol.is_imported()]
+        defined = {
+            name: item
+            for name, item in self._teacher.items()
+            if name not in before or item is not before[name] or name in imported
+        }
+        self._student.update(defined)
+        return outcome, defined
 
-    def _run(self, code: str, namespace: dict[str, Any]) -> Any:
-        """Runs a cell, and returns the value of the expression in which it ends, if any."""
-        body = ast.parse(self._shell.transform_cell(code)).body
-        last = body[-1].value if body and isinstance(body[-1], ast.Expr) else None
-        exec(compile(ast.Module(body[:-1] if last else body, []), "<cell>", "exec"), namespace)
-        return eval(compile(ast.Expression(last), "<cell>", "eval"), namespace) if last else None
+    def _run(self, code: str, namespace: dict[str, Any]) -> Outcome:
+        """Runs a cell of the source. A number in which it ends is its partial score."""
+        try:
+            body = parse_code(code).body
+            last = body[-1].value if body and isinstance(body[-1], ast.Expr) else None
+            exec(compile(ast.Module(body[:-1] if last else body, []), "<cell>", "exec"), namespace)
+            value = last and eval(compile(ast.Expression(last), "<cell>", "eval"), namespace)
+        except BaseException as error:
+            return Outcome(type(error).__name__[:100], str(error)[:600])
+        if isinstance(value, numbers.Real) and not isinstance(value, bool):
+            return Outcome(partial_score=float(value))
+        return Outcome()
 
     @contextlib.contextmanager
     def _standing_in(
@@ -152,16 +148,6 @@ class Examiner:
             for name in functions:
                 self._student.pop(name, None)
             self._student.update(own)
-
-
-def _imported_names(code: str) -> set[str]:
-    """What a cell imports is its own, even if the student has imported the same before it."""
-    aliases = (node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.alias))
-    return {alias.asname or alias.name.partition(".")[0] for alias in aliases}
-
-
-def _failure(error: BaseException) -> Outcome:
-    return Outcome(type(error).__name__[:100], str(error)[:600])
 
 
 def _in_form(result: Any, form: str) -> Any:

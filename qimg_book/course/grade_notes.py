@@ -7,6 +7,10 @@ from qimg_book.course.planning import Plan
 from qimg_book.course.running import Result, Task
 
 UNANSWERED = "No task is answered: this may be the handout as it was handed out."
+_SHARED = (
+    "failed, and share the helper {}. The grader has no correct version of it, so one slip there "
+    "costs all these tasks. The instructor can correct it in a copy, and grade the copy"
+)
 
 
 def notes_on(plan: Plan, result: Result) -> list[str]:
@@ -22,43 +26,40 @@ def notes_on(plan: Plan, result: Result) -> list[str]:
     for remark, numbers in by_remark.items():
         notes.append(f"Task{'s' if len(numbers) > 1 else ''} {', '.join(numbers)}: {remark}.")
     if any(task.score < task.points for task in result.tasks):
-        notes += [edited_note(section) for section in plan.edited]
+        notes += plan.edited
         if result.errors:
             notes.append(f"Errors outside the tests: {len(result.errors)}; see the feedback page.")
     return notes
-
-
-def edited_note(section: str) -> str:
-    return f"A given cell or test in {section} was changed, and the tests use the original."
 
 
 def _shared_helpers(plan: Plan, result: Result) -> dict[str, list[str]]:
     """No model answer can stand in for a helper that the source does not have."""
     own = re.split(r"(?m)^(?=\w)", "\n".join(plan.own_code))  # at each line that is not indented
     words = {name: set(re.findall(r"\w+", text)) for text in own for name in functions_in(text)}
+    helpers = words.keys() - set(plan.answer_names)
     failed: dict[str, list[str]] = {}
     for test, task in zip(plan.tests, result.tasks, strict=True):
-        used = {word for name in test.functions for word in words.get(name, ())}
-        helpers = (used & words.keys()) - set(plan.answer_names)
-        for name in sorted(helpers) if task.score < task.points else ():
-            remark = f"failed, and share the helper {name}, so this may be one mistake"
-            failed.setdefault(remark, []).append(str(test.number + 1))
+        reached = list(test.functions) if task.score < task.points else []
+        for name in reached:  # it grows, since a helper may call another
+            reached += sorted(helpers.intersection(words.get(name, ())) - set(reached))
+            if name in helpers:
+                failed.setdefault(_SHARED.format(name), []).append(str(test.number + 1))
     return {remark: numbers for remark, numbers in failed.items() if len(numbers) > 1}
 
 
 def _is_unanswered(task: Task) -> bool:
-    return task.outcome is not None and task.outcome.error == "NotImplementedError"
+    return task.outcome.error == "NotImplementedError"
 
 
 def _remarks(task: Task) -> list[str]:
     outcome = task.outcome
-    if outcome is None:  # the stop has its note
+    if outcome.is_stopped:  # the stop has its note
         return []
     remarks = []
     if task.needs_later_cells:
         remarks.append("passed only after cells further down had run")
     if task.score and outcome.models_used:
-        remarks.append("earned with the model answer in place of a failed earlier one")
+        remarks.append("earned with the model answer in place of an earlier one")
     if outcome.in_hidden_test:
         remarks.append("the visible tests pass, but a hidden one fails")
     elif outcome.error and task.saved_result == "passed":

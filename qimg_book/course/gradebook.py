@@ -2,14 +2,15 @@
 
 import csv
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from qimg_book.course.reports import Grade, as_text, say
+from qimg_book.course.grade_notes import UNANSWERED
+from qimg_book.course.reports import Grade
 from qimg_book.course.roster import Person, Roster
-from qimg_book.course.spreadsheets import Table, number, plain, read_table, whole_number
-from qimg_book.course.students import CANVAS, MOODLE
-from qimg_book.course.submissions import is_named_in
+from qimg_book.course.spreadsheets import Table, number, read_table, whole_number
+from qimg_book.course.students import CANVAS, MOODLE, Student
+from qimg_book.course.text import as_text, is_named_in, plain, printable, say
 
 _NAMES = ("student", "full name", "first name", "firstname", "last name", "lastname", "surname")
 _LOGINS = ("sis login id", "sis user id", "username", "id number", "email address")
@@ -23,10 +24,15 @@ class Gradebook:
     """Canvas's gradebook, Moodle's grading worksheet, or Moodle's export of a course's grades."""
 
     def __init__(
-        self, path: Path, encoding: str | None, wishes: Sequence[str] = (), replace: bool = False
+        self,
+        path: Path,
+        encoding: str | None = None,
+        column: Sequence[str] = (),
+        groups: Path | None = None,
+        replace_scores: bool = False,
     ) -> None:
-        """`wishes` choose columns, as `NAME=TEXT`. `replace` is for scores that are there."""
-        self._wishes, self._replace = wishes, replace
+        """Takes the options of `qimg grade`. Each `column` is written as `NAME=TEXT`."""
+        self._wishes, self._replace = column, replace_scores
         table = read_table(path, lambda header: _kind(header) is not None, encoding)
         if table is None:
             raise ValueError(
@@ -40,6 +46,20 @@ class Gradebook:
         if not self.people:
             raise ValueError(f"{path} lists no students. Export it again, without a filter.")
         self.roster = Roster(self.people, self._kind)
+        if groups:
+            self.roster.read_groups(groups, encoding)
+
+    def prepare(self, students: Sequence[Student], assignments: Sequence[str]) -> None:
+        """Finds the cells to fill, so that any fault shows before the grading, which takes long."""
+        self._columns, self._members = self.columns(assignments), self.roster.match(students)
+        for person in (person for members in self._members.values() for person in members):
+            for column in self._columns.values():
+                self.maximum(person, column)
+
+    def is_late(self, student: Student) -> bool | None:
+        """What Moodle's worksheet says, since its downloads do not."""
+        members = self._members.get(student)
+        return members[0].late if members else None
 
     def columns(self, assignments: Sequence[str]) -> dict[str, int]:
         """The column of each assignment: by a wish, or by the name in its heading."""
@@ -91,42 +111,72 @@ class Gradebook:
             )
         return maximum
 
-    def write(
-        self, path: Path, columns: Mapping[str, int], grades: Mapping[tuple[Person, str], Grade]
-    ) -> list[str]:
-        """Writes the gradebook with these grades. Returns a line for each that is left out."""
-        rows = {line: list(row) for line, row in self._table.rows.items()}
-        remarks = []
-        for (person, assignment), grade in grades.items():
-            row, column = rows[person.line], columns[assignment]
+    def fill_in(self, grades: Sequence[Grade], out: Path) -> None:
+        """Writes the gradebook with these grades, and a list of what is left out."""
+        remarks: list[str] = []
+        present = set()
+        for grade in grades:
+            possible = [p for group in self.roster.candidates(grade.student) for p in group]
+            present.update(possible)
+            remarks += self._enter(grade, possible)
+        remarks += [f"{p.name}: handed in nothing." for p in self.people if p not in present]
+        self._write(out / "gradebook.csv")
+        if remarks:
+            path = out / "not-entered.txt"
+            path.write_text("".join(f"{printable(remark)}\n" for remark in remarks), "utf-8")
+            say(f"Left as they were, and listed in {path}:")
+            for remark in remarks:
+                say(f"  {remark}")
+
+    def _enter(self, grade: Grade, possible: Sequence[Person]) -> Iterator[str]:
+        """Enters a grade for those whose it surely is. Yields a remark on each one left out."""
+        members = self._members.get(grade.student)
+        who = f"{grade.student.name}, {grade.assignment or grade.file}"
+        if not members:
+            yield f"{who}: no row of the gradebook is surely theirs ({grade.score:g})."
+            return
+        for person in (person for person in possible if person not in members):
+            yield f"{who}: {person.name} is left out, having two submissions."
+        if self.roster.lacks_members(grade.student, members):
+            yield (
+                f"{who}: this looks like a group, but its file names only {members[0].name}. "
+                "To credit the others, pass the list of members with `--groups CSV`."
+            )
+        if not grade.tasks or UNANSWERED in grade.notes:  # the instructor says if no work means 0
+            yield f"{who}: no score is entered. {' '.join(grade.notes)}"
+            return
+        for person in members:
+            row, column = self._table.rows[person.line], self._columns[grade.assignment]
             maximum = self.maximum(person, column) or grade.out_of
             score = round(grade.score * maximum / grade.out_of, 2) if grade.out_of else 0
-            present, who = row[column].strip(), f"{person.name}, {assignment}"
+            present, who = row[column].strip(), f"{person.name}, {grade.assignment}"
             if person.is_locked:
-                remarks.append(f"{who}: {score:g} is not entered, as the grade is locked.")
+                yield f"{who}: {score:g} is not entered, as the grade is locked."
             elif present in ("", "-") or (self._replace and number(present) is not None):
                 row[column] = f"{score:g}"
             elif number(present) != score:
-                remarks.append(f"{who}: the gradebook's {present} is kept in place of {score:g}.")
+                yield f"{who}: the gradebook's {present} is kept in place of {score:g}."
 
+    def _write(self, path: Path) -> None:
+        rows = self._table.rows.values()
         # Students write these columns, and no platform imports them.
         for column, heading in enumerate(self._headings):
             if heading in (*_NAMES, "group", "online text"):
-                for row in rows.values():
+                for row in rows:
                     row[column] = as_text(row[column])
         order = list(range(len(self._headings)))
         if self._kind == CANVAS:
             first = [self._headings.index(text) for text in _CANVAS_ORDER if text in self._headings]
             order = first + [column for column in order if column not in first]
         with open(path, "x", encoding="utf-8", newline="") as file:
-            for row in (self._table.header, *rows.values()):
+            for row in (self._table.header, *rows):
                 csv.writer(file).writerow(row[column] for column in order)
         if self._kind == _MOODLE_EXPORT:
             say(f"{self._table.path} gives no maximum grades, so the scores are not scaled.")
-        return remarks
+        say(f"Wrote {path}, to import.")
 
     def _person(self, line: int) -> Person | None:
-        cells = dict(zip(self._headings, map(str.strip, self._table.rows[line]), strict=True))
+        cells = self._table.cells(line)
         name = " ".join(cells[heading] for heading in self._headings if heading in _NAMES).strip()
         written_id = cells.get("id" if self._kind == CANVAS else "identifier", "")
         if not written_id and plain(name) in ("", "points possible"):

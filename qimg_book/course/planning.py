@@ -1,7 +1,7 @@
 """The order in which a student's cells and the source's given cells and tests are run."""
 
-import ast
 import dataclasses
+import itertools
 import re
 from collections.abc import Iterator
 
@@ -11,26 +11,19 @@ from qimg_book.course.cells import (
     Notebook,
     functions_in,
     only_installs,
-    parse_code,
     place_in,
     statements,
+    symbols_in,
 )
 
 
 @dataclasses.dataclass(frozen=True)
-class Own:
-    """A cell of the student's."""
+class Code:
+    """A cell of the student's, or a given cell as the source has it."""
 
     section: str
     code: str
-
-
-@dataclasses.dataclass(frozen=True)
-class Given:
-    """A given cell, as the source has it."""
-
-    section: str
-    code: str
+    is_given: bool = False
 
 
 @dataclasses.dataclass(frozen=True)
@@ -45,7 +38,7 @@ class Test:
     earlier_models: tuple[str, ...]  # the source's answers before that one
 
 
-Step = Own | Given | Test
+Step = Code | Test
 
 # Steps are sorted by their positions in the student's notebook. These go between two of its cells.
 _BESIDE_ORIGINAL = 0.1  # the student's version of a given cell, after it, or of a test, before it
@@ -58,13 +51,13 @@ class Plan:
 
     steps: list[Step]
     answer_names: list[str]  # what the source's answers define
-    edited: list[str]  # the sections in which a given cell or a test was changed
+    edited: list[str]  # a note for each section in which a given cell or a test was changed
     left_out: list[str]  # a note for each section with a cell that is too long to run
 
     @property
     def own_code(self) -> list[str]:
         """The student's cells, but for those that only install."""
-        cells = (step.code for step in self.steps if isinstance(step, Own))
+        cells = (step.code for step in self.steps if isinstance(step, Code) and not step.is_given)
         return [code for code in cells if not only_installs(code)]
 
     @property
@@ -84,7 +77,7 @@ def plan(source: Notebook, submitted: Notebook) -> Plan:
     originals = _originals(submitted, places)
     sections = _sections(source)
     positioned: list[tuple[float, Step]] = []
-    edited, left_out = [], {}
+    edited, left_out = {}, {}
 
     section = "the introduction"
     for position, (cell, place) in enumerate(zip(submitted, places, strict=True)):
@@ -104,12 +97,17 @@ def plan(source: Notebook, submitted: Notebook) -> Plan:
                 continue
             shift = -_BESIDE_ORIGINAL if source[place].role == "test" else _BESIDE_ORIGINAL
             if is_original and not only_installs(cell.source):
-                edited.append(section)
-        positioned.append((position + shift, Own(section, cell.source)))
+                edited[section] = (
+                    f"A given cell or test in {section} was changed, "
+                    "and the tests use the original."
+                )
+        positioned.append((position + shift, Code(section, cell.source)))
 
     positioned += _source_steps(source, submitted, originals, sections)
     steps = [step for _, step in sorted(positioned, key=lambda pair: pair[0])]
-    return Plan(steps, _answer_names(source), list(dict.fromkeys(edited)), list(left_out.values()))
+    answers = (cell.source for cell in source if cell.role == "answer")
+    names = [name.get_name() for code in answers for name in symbols_in(code) if name.is_assigned()]
+    return Plan(steps, names, list(edited.values()), list(left_out.values()))
 
 
 def _bare(code: str) -> str:
@@ -131,7 +129,7 @@ def _source_steps(
         if cell.role == "given":
             if_deleted = above[-1] + _BESIDE_NEIGHBOUR if above else -1
             code = "\n".join(statements(cell.source))
-            yield originals.get(place, if_deleted), Given(sections[place], code)
+            yield originals.get(place, if_deleted), Code(sections[place], code, is_given=True)
         elif cell.role == "test":
             if_deleted = below[0] - _BESIDE_NEIGHBOUR if below else len(submitted)
             saved = submitted[originals[place]].saved_result if place in originals else "none"
@@ -160,28 +158,11 @@ def _originals(submitted: Notebook, places: list[int | None]) -> dict[int, int]:
 
 def _test(source: Notebook, place: int, section: str, saved_result: str) -> Test:
     """A test is about the nearest answers above it: those with no other test between them."""
-    earlier: list[str] = []
-    nearest: list[str] = []
-    previous_role = "test"
-    for cell in source[:place]:
-        if cell.role == "answer":
-            if previous_role == "test":
-                earlier, nearest = earlier + nearest, []
-            nearest.append(cell.source)
-        if cell.role in ("answer", "test"):
-            previous_role = cell.role
-    number = sum(cell.role == "test" for cell in source[:place])
-    functions = tuple(functions_in("\n".join(nearest)))
-    return Test(number, section, source[place], saved_result, functions, tuple(earlier))
-
-
-def _answer_names(source: Notebook) -> list[str]:
-    names = []
-    for cell in (cell for cell in source if cell.role == "answer"):
-        for statement in parse_code(cell.source).body:
-            if isinstance(statement, ast.FunctionDef | ast.ClassDef):
-                names.append(statement.name)
-            else:
-                used = (node for node in ast.walk(statement) if isinstance(node, ast.Name))
-                names += [node.id for node in used if isinstance(node.ctx, ast.Store)]
-    return names
+    above = [cell for cell in source[:place] if cell.role in ("answer", "test")]
+    runs = itertools.groupby(above, key=lambda cell: cell.role)
+    answers = ["\n".join(cell.source for cell in run) for role, run in runs if role == "answer"]
+    functions = tuple(functions_in(answers.pop())) if answers else ()
+    # The source of `qimg check` is a handout, whose blank answers can stand in for nothing.
+    models = tuple(code for code in answers if "# YOUR CODE HERE" not in code)
+    number = sum(cell.role == "test" for cell in above)
+    return Test(number, section, source[place], saved_result, functions, models)

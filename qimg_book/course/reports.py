@@ -1,14 +1,17 @@
-"""The CSV, the feedback pages and the console. Whatever a student wrote stays text in all."""
+"""The CSV and the feedback. Whatever a student wrote stays text in both."""
 
 import dataclasses
 import html
 import json
 import re
-import sys
-import unicodedata
+import zipfile
 from collections.abc import Sequence
+from pathlib import Path
 
 from qimg_book.course.running import Task
+from qimg_book.course.students import CANVAS, MOODLE, Student
+from qimg_book.course.submissions import is_notebook
+from qimg_book.course.text import as_text, printable, say, words
 
 _STYLE = """\
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 52rem; margin: 2rem auto; padding: 0 1rem }
@@ -23,21 +26,24 @@ pre { overflow-x: auto; padding: .7rem; background: #8882 }"""
 class Grade:
     """One student's result for one assignment."""
 
-    student: str
+    student: Student
     assignment: str
     status: str
     out_of: float
+    late: bool | None = None
     file: str = ""
-    tasks: Sequence[Task] = ()
     notes: Sequence[str] = ()
+    tasks: Sequence[Task] = ()
     errors: Sequence[str] = ()
     code: Sequence[str] = ()
-    platform_id: str = ""
-    late: bool | None = None
 
     @property
     def score(self) -> float:
         return sum(task.score for task in self.tasks)
+
+    @property
+    def title(self) -> str:
+        return printable(f"{self.student.name}: {self.assignment}")
 
 
 def header(tasks: int) -> list[str]:
@@ -50,46 +56,16 @@ def header(tasks: int) -> list[str]:
 def row(grade: Grade, tasks: int, page: str) -> list[str]:
     """The CSV's row for a grade."""
     scores = [f"{task.score:g}" for task in grade.tasks] + [""] * (tasks - len(grade.tasks))
-    start = [grade.student, grade.assignment, f"{grade.score:g}", f"{grade.out_of:g}", grade.status]
+    start = [grade.student.name, grade.assignment, f"{grade.score:g}", f"{grade.out_of:g}"]
     late = {True: "yes", False: "no", None: ""}[grade.late]
-    end = [grade.file, page, " ".join(grade.notes), grade.platform_id, late]
-    return list(map(as_text, [*start, *scores, *end]))
+    end = [grade.file, page, " ".join(grade.notes), grade.student.id, late]
+    return list(map(as_text, [*start, grade.status, *scores, *end]))
 
 
 def summary(grade: Grade) -> str:
     """A grade in one line, for the console."""
-    start = f"{grade.student}: {grade.assignment} {grade.score:g}/{grade.out_of:g} {grade.status}"
+    start = f"{grade.title} {grade.score:g}/{grade.out_of:g} {grade.status}"
     return " ".join([f"{start}, late." if grade.late else f"{start}.", *grade.notes])
-
-
-def say(line: str) -> None:
-    """Prints a line, with what the console cannot show spelt out."""
-    encoding = sys.stdout.encoding or "utf-8"
-    print(printable(line).encode(encoding, "backslashreplace").decode(encoding), flush=True)
-
-
-def printable(text: str) -> str:
-    """The text with line breaks, terminal escapes and undecodable bytes spelt out."""
-    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
-
-
-def as_text(value: str) -> str:
-    """Guards what a spreadsheet would run as a formula, also one that splits at semicolons.
-
-    >>> print(as_text("=1+1"), as_text("Zoë, A-B"))
-    '=1+1 Zoë, A-B
-    """
-    return re.sub(r"(^|;)(?=[\s\"]*[-=+@＝＋－＠])", r"\1'", printable(value))
-
-
-def words(text: str) -> list[str]:
-    """The runs of letters and digits, with the marks that Hindi, Tamil or Thai put on them.
-
-    >>> words("Doe, jane_2"), words("शर्मा, प्रिया")
-    (['Doe', 'jane', '2'], ['शर्मा', 'प्रिया'])
-    """
-    letters = unicodedata.normalize("NFC", text)
-    return "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in letters).split()
 
 
 def folder_name(student: str, taken: set[str]) -> str:
@@ -106,13 +82,12 @@ def folder_name(student: str, taken: set[str]) -> str:
 
 def page(grade: Grade) -> str:
     """A feedback page that needs no other file, and runs no script."""
-    title = html.escape(printable(f"{grade.student}: {grade.assignment}"))
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             '<meta name="color-scheme" content="light dark">',
-            f"<title>{title}</title><style>{_STYLE}</style></head><body>",
+            f"<title>{html.escape(grade.title)}</title><style>{_STYLE}</style></head><body>",
             *_body(grade),
             "</body></html>\n",
         ]
@@ -126,10 +101,34 @@ def page_as_notebook(grade: Grade) -> str:
     return json.dumps({"cells": [cell], "metadata": {}, "nbformat": 4, "nbformat_minor": 5})
 
 
+def write_archive(path: Path, grades: Sequence[Grade]) -> None:
+    """The feedback under the download's own names, by which a platform finds whose it is."""
+    files, without = {}, []
+    for grade in grades:
+        student = grade.student
+        notebooks = [file for file in student.files if is_notebook(file.name)]
+        if student.platform == MOODLE and student.id:
+            files[f"{student.name}_{student.id}_assignsubmission_file_feedback.html"] = page(grade)
+        elif student.platform == CANVAS and notebooks:
+            # Canvas gives the feedback the name of the student's file, so it must be a notebook.
+            graded = next((file for file in notebooks if file.path == grade.file), notebooks[0])
+            files[graded.name] = page_as_notebook(grade)
+        else:
+            without.append(student.name)
+    if files:
+        with zipfile.ZipFile(path, "x", zipfile.ZIP_DEFLATED) as archive:
+            for name, text in files.items():
+                archive.writestr(printable(name), text.encode(errors="backslashreplace"))
+        rest = f" It has nothing for: {', '.join(without)}." if without else ""
+        say(f"Wrote {path}, to upload.{rest}")
+
+
 def _body(grade: Grade) -> list[str]:
     e = html.escape
-    title = e(printable(f"{grade.student}: {grade.assignment}"))
-    body = [f"<h1>{title}</h1>", f"<p><b>{grade.score:g} of {grade.out_of:g} points</b></p>"]
+    body = [
+        f"<h1>{e(grade.title)}</h1>",
+        f"<p><b>{grade.score:g} of {grade.out_of:g} points</b></p>",
+    ]
     if grade.file:
         body.append(f"<p>File: {e(printable(grade.file))}</p>")
     if grade.tasks:

@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from qimg_book.course.reports import words
-from qimg_book.course.spreadsheets import plain, read_table, whole_number
-from qimg_book.course.students import CANVAS, Owner
+from qimg_book.course.spreadsheets import read_table, whole_number
+from qimg_book.course.students import CANVAS, Student
+from qimg_book.course.text import plain, words
 
 _MEMBER_HEADINGS = ("canvas_user_id", "login_id", "name")
 
@@ -53,8 +53,8 @@ class Roster:
                 f"and one of {', '.join(_MEMBER_HEADINGS)}."
             )
         self._groups.clear()
-        for line, row in table.rows.items():
-            cells = dict(zip(map(plain, table.header), map(str.strip, row), strict=True))
+        for line in table.rows:
+            cells = table.cells(line)
             canvas_id, login, name = (cells.get(heading, "") for heading in _MEMBER_HEADINGS)
             if canvas_id and self._platform == CANVAS:
                 found = self._index["id", whole_number(canvas_id) or canvas_id]
@@ -68,30 +68,30 @@ class Roster:
             for person in found:
                 self._join(person, cells["group_name"])
 
-    def candidates(self, owner: Owner) -> list[list[Person]]:
+    def candidates(self, student: Student) -> list[list[Person]]:
         """Each student, and each group of students, who may have handed this in."""
-        groups = list(self._groups[_in_a_file_name(owner.name)].values())
-        if owner.platform != self._platform:
-            return groups or [[person] for person in self._named(owner.name)]
-        by_id = self._index["id", owner.id]
-        if owner.platform == CANVAS:  # the ID is a student's, also in a group's file
+        groups = list(self._groups[_in_a_file_name(student.name)].values())
+        if student.platform != self._platform:
+            return groups or [[person] for person in self._named(student.name)]
+        by_id = self._index["id", student.id]
+        if student.platform == CANVAS:  # the ID is a student's, also in a group's file
             return [g for g in groups if set(g) & set(by_id)] or [[person] for person in by_id]
         # Moodle numbers its groups and its participants apart, so the name must fit as well.
-        is_blind = plain(owner.name).endswith("participant")
-        return groups or [[person] for person in by_id if is_blind or owner.is_called(person.name)]
+        is_blind = plain(student.name).endswith("participant")
+        return groups or [[p] for p in by_id if is_blind or student.is_called(p.name)]
 
-    def match(self, owners: Sequence[Owner]) -> dict[Owner, list[Person]]:
+    def match(self, students: Sequence[Student]) -> dict[Student, list[Person]]:
         """The people of each submission, where there is no doubt, and no other claims them."""
-        if any(owner.is_anonymous for owner in owners):
+        if any(student.is_anonymous for student in students):
             raise ValueError(
                 "Canvas hides who wrote these files, so no gradebook can be filled in. Either turn "
                 "off anonymous grading and download the submissions again; or leave out "
                 "--gradebook, upload feedback.zip, and copy each score from it in SpeedGrader."
             )
-        found = {owner: self.candidates(owner) for owner in owners}
+        found = {student: self.candidates(student) for student in students}
         claims = collections.Counter(p for each in found.values() for group in each for p in group)
-        sure = {owner: each[0] for owner, each in found.items() if len(each) == 1}
-        alone = {owner: [p for p in group if claims[p] == 1] for owner, group in sure.items()}
+        sure = {student: each[0] for student, each in found.items() if len(each) == 1}
+        alone = {s: [p for p in group if claims[p] == 1] for s, group in sure.items()}
         if not any(alone.values()):
             raise ValueError(
                 "Nobody who handed in is in the gradebook. Export that of the same course, and in "
@@ -99,11 +99,11 @@ class Roster:
             )
         return alone
 
-    def lacks_members(self, owner: Owner, people: Sequence[Person]) -> bool:
+    def lacks_members(self, student: Student, people: Sequence[Person]) -> bool:
         """Whether a file from Canvas has neither its student's name nor that of a known group."""
-        groups = self._groups[_in_a_file_name(owner.name)].values()
-        is_known = any(people[0] in group for group in groups) or owner.is_called(people[0].name)
-        return owner.platform == self._platform == CANVAS and not is_known
+        groups = self._groups[_in_a_file_name(student.name)].values()
+        is_known = any(people[0] in group for group in groups) or student.is_called(people[0].name)
+        return student.platform == self._platform == CANVAS and not is_known
 
     def _named(self, text: str) -> list[Person]:
         if not text:

@@ -4,7 +4,7 @@ import copy
 import dataclasses
 import hashlib
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import jupytext
@@ -15,8 +15,8 @@ from nbgrader import preprocessors, utils
 from qimg_book.contents import HANDOUTS, KERNEL, PACKAGE_FOLDER
 from qimg_book.course.cells import cells_of, parse_code
 from qimg_book.course.planning import plan
-from qimg_book.course.reports import say
 from qimg_book.course.running import run
+from qimg_book.course.text import say
 from qimg_book.notebooks.installing import as_file, with_install_cell
 from qimg_book.site.address import VARIABLE, find_site
 from qimg_book.writing import write_files
@@ -109,20 +109,21 @@ def handout(source: NotebookNode) -> NotebookNode:
     return notebook
 
 
-def write_starter(name: str, folder: Path) -> None:
-    """Writes NAME.md, a small source that works as it is."""
+def write_starter(name: str, sources: Path) -> int:
+    """`qimg new`: writes NAME.md, a small source that works as it is."""
     if not re.fullmatch(r"[a-z][a-z0-9-]{0,39}", name) or name == "readme":
         raise ValueError(
             f"{name!r} cannot name an assignment. Use up to 40 small letters, digits and "
             "hyphens, beginning with a letter, such as week-3."
         )
-    path = folder / f"{name}.md"
+    path = sources / f"{name}.md"
     if path.exists() or path.is_symlink():
         raise ValueError(f"{path} exists already. Choose another name.")
-    folder.mkdir(parents=True, exist_ok=True)
+    sources.mkdir(parents=True, exist_ok=True)
     starter = Path(__file__).with_name("starter.md").read_text("utf-8")
     path.write_text(starter.replace("NAME", name), "utf-8")
-    say(f"Wrote {path}. Edit it, then run `qimg assign handouts --sources {folder}`.")
+    say(f"Wrote {path}. Edit it, then run `qimg assign handouts --sources {sources}`.")
+    return 0
 
 
 def _check_model_answers(name: str, source: NotebookNode, timeout: int) -> None:
@@ -137,7 +138,7 @@ def _check_model_answers(name: str, source: NotebookNode, timeout: int) -> None:
     faults = [*result.stops, *result.errors]
     for task in result.tasks:
         if task.score < task.points or task.needs_later_cells:
-            message = task.outcome.message if task.outcome else ""
+            message = task.outcome.message
             detail = "It needs a later cell." if task.needs_later_cells else task.comment
             faults.append(f"{task.title}: {detail} {'' if message in detail else message}".strip())
     if faults:
@@ -145,36 +146,34 @@ def _check_model_answers(name: str, source: NotebookNode, timeout: int) -> None:
         raise ValueError("\n  ".join([heading, *faults]))
 
 
-def write_handouts(sources: Mapping[str, NotebookNode], folder: Path, timeout: int) -> list[str]:
-    """Writes NAME.ipynb for each source. Returns the edited files that it left alone."""
-    for name, source in sources.items():
+def write_handouts(
+    folder: Path, sources: Path | None, names: Sequence[str] | None, timeout: int
+) -> int:
+    """`qimg assign`: writes NAME.ipynb for each source."""
+    chosen = read_sources(sources, names)
+    for name, source in chosen.items():
         _check_model_answers(name, source, timeout)
-    handouts = {f"{name}.ipynb": handout(source) for name, source in sources.items()}
+    return _write(folder, {f"{name}.ipynb": handout(source) for name, source in chosen.items()}, {})
+
+
+def write_nbgrader_course(folder: Path, sources: Path | None, names: Sequence[str] | None) -> int:
+    """`qimg nbgrader`: writes a course folder for nbgrader's own commands."""
+    chosen = read_sources(sources, names, by_hand=True)
+    notebooks = {f"source/{name}/{name}.ipynb": source for name, source in chosen.items()}
+    return _write(folder, notebooks, {"nbgrader_config.py": _NBGRADER_CONFIG})
+
+
+def _write(folder: Path, notebooks: dict[str, NotebookNode], others: dict[str, bytes]) -> int:
+    """Returns the exit code, which is 1 if an edited file was left alone."""
     if folder.resolve() != HANDOUTS:  # the package's own get the cell when they are written out
-        handouts = _with_install_cells(handouts)
-    return _write(folder, _files(handouts))
-
-
-def write_nbgrader_course(sources: Mapping[str, NotebookNode], folder: Path) -> list[str]:
-    """Writes a course folder for nbgrader's own commands. Returns the files that it left alone."""
-    by_path = {f"source/{name}/{name}.ipynb": source for name, source in sources.items()}
-    files = _files(_with_install_cells(by_path))
-    return _write(folder, {"nbgrader_config.py": _NBGRADER_CONFIG} | files)
-
-
-def _with_install_cells(notebooks: Mapping[str, NotebookNode]) -> dict[str, NotebookNode]:
-    if (site := find_site()) is None:
-        say(f"For notebooks that install the library, as on Colab, set {VARIABLE} to your site.")
-    return {name: with_install_cell(notebook, site) for name, notebook in notebooks.items()}
-
-
-def _files(notebooks: Mapping[str, NotebookNode]) -> dict[str, bytes]:
-    return {name: as_file(notebook) for name, notebook in notebooks.items()}
-
-
-def _write(folder: Path, files: Mapping[str, bytes]) -> list[str]:
+        if (site := find_site()) is None:
+            say(
+                f"For notebooks that install the library, as on Colab, set {VARIABLE} to your site."
+            )
+        notebooks = {name: with_install_cell(each, site) for name, each in notebooks.items()}
+    files = others | {name: as_file(notebook) for name, notebook in notebooks.items()}
     kept = write_files(folder, files)
     for name in files:
         edited = f"Kept {folder / name}: it has been edited. Move it away to get a new one."
         say(edited if name in kept else f"Wrote {folder / name}")
-    return kept
+    return 1 if kept else 0

@@ -1,22 +1,15 @@
 """Reading a CSV file in any of the forms in which a spreadsheet saves one."""
 
-import codecs
 import csv
 import dataclasses
 import io
+import json
 import re
 from collections.abc import Callable
 from pathlib import Path
 
-from qimg_book.course.reports import say
+from qimg_book.course.text import plain, say
 
-_MARKS = {  # UTF-32 first, since its mark begins with that of UTF-16
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -28,10 +21,9 @@ class Table:
     header: list[str]
     rows: dict[int, list[str]]
 
-
-def plain(text: str) -> str:
-    """The text without the differences of case and spacing that a spreadsheet may bring."""
-    return " ".join(text.replace("\ufeff", "").replace("\u200b", "").casefold().split())
+    def cells(self, line: int) -> dict[str, str]:
+        """A row by its `plain` headings."""
+        return dict(zip(map(plain, self.header), map(str.strip, self.rows[line]), strict=True))
 
 
 def read_table(
@@ -67,10 +59,8 @@ def _decode(path: Path, encoding: str | None) -> str:
     content = path.read_bytes()
     if content.startswith((_XLSX, _XLS)):
         raise ValueError(f"{path} is a workbook. Save it as CSV, which is what platforms import.")
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    if not marked and b"\0" in content[:2]:
-        marked = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    chosen = marked or encoding
+    detected = json.detect_encoding(content)  # by a byte order mark, or by where zeros stand
+    chosen = encoding if detected == "utf-8" else detected
     try:
         return content.decode(chosen or "utf-8")
     except LookupError as error:

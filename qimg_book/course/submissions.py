@@ -2,11 +2,11 @@
 
 import collections
 import dataclasses
-import re
 from collections.abc import Mapping
 
 from qimg_book.course.cells import Notebook, functions_in, only_installs, parse_notebook, place_in
 from qimg_book.course.downloads import Entry
+from qimg_book.course.text import is_named_in
 
 
 @dataclasses.dataclass(frozen=True)
@@ -23,6 +23,10 @@ class Submission:
     @property
     def name(self) -> str:
         return self.path.rpartition("/")[2]
+
+    @property
+    def saved_passes(self) -> int:
+        return sum(cell.role == "test" and cell.saved_result == "passed" for cell in self.cells)
 
 
 def is_notebook(name: str) -> bool:
@@ -48,15 +52,6 @@ def read(file: Entry, sources: Mapping[str, Notebook]) -> Submission:
         return Submission(path, assignment, cells, is_rebuilt=True)
     problem = "it has none of an assignment's cells, and may be a chapter or another notebook"
     return Submission(path, named, cells, problem)
-
-
-def is_named_in(assignment: str, text: str) -> bool:
-    """Whether the assignment's name stands in the text as a word of its own.
-
-    >>> is_named_in("d4", "my_D4 (2).ipynb"), is_named_in("d4", "d40.ipynb")
-    (True, False)
-    """
-    return bool(re.search(rf"(?i)(?<![^\W_]){re.escape(assignment)}(?![^\W_])", text))
 
 
 def _by_cells(cells: Notebook, sources: Mapping[str, Notebook]) -> str | None:

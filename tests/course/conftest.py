@@ -3,11 +3,12 @@ import copy
 import csv
 import html
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import pytest
 
-from qimg_book.course import add_commands
+from qimg_book.course import add_commands, examiner, kernel
 from qimg_book.course.sources import handout, read_sources
 
 TASK = """
@@ -102,3 +103,23 @@ def save():
         nbformat.write(copy.deepcopy(notebook), path)
 
     return write
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """The examiner works in this process, which spares a kernel and its import of Cirq."""
+
+    def start(self):
+        shell = SimpleNamespace(user_ns={})
+        monkeypatch.setattr(examiner.InteractiveShell, "instance", lambda: shell)
+        self._process = SimpleNamespace(close=lambda: None)
+        exec(self._setup)
+
+    def request(self, code, call, seconds):
+        current = examiner.current
+        return eval(f"current.{call}") if call else current._run(code, current._student)
+
+    monkeypatch.setattr(examiner, "current", None, raising=False)
+    monkeypatch.setattr(examiner, "_guard_against_accidents", lambda shell: None)
+    monkeypatch.setattr(kernel.Kernel, "_start", start)
+    monkeypatch.setattr(kernel.Kernel, "_request", request)

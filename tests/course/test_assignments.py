@@ -70,7 +70,7 @@ MISTAKES = [
     ("dct-2", "reversed(value)", "value", "qubit order"),
     ("dct-3", "int(threshold)", "max(threshold - 1, 0)", "keeps its sign"),
     ("dct-4", "threshold), read", "threshold)", "Undo the look-up"),
-    ("dct-5", "np.pi - t", "np.pi + t", "exchanged"),
+    ("dct-5", "cirq.inverse(start_gates", "(start_gates", "exchanged"),
     ("dct-6", "range(rounds)", "range(1)", "Only one round"),
     ("dct-7", " / (r + 1)", "", "Divide the mean"),
     ("watermark-1", "np.pi / 2", "np.pi", "White"),
@@ -146,7 +146,12 @@ HIDDEN_MISTAKES = [
     ("d4-6", "wavelet_step(x, low)", "wavelet_step(x, D4)", "a filter other than D4"),
     ("hilbert-3", "return index", "return index if n < 9 else 4**n - 1", "too large for a table"),
     ("qmf-5", "len(path) == depth", "len(path) == max(depth, 1) + (depth == 0)", "no split"),
-    ("watermark-2", "    return", "    parity[0]\n    return", "picks no bit.*IndexError"),
+    (
+        "watermark-2",
+        "    return parity",
+        "    parity[0]\n    return parity",
+        "picks no bit.*IndexError",
+    ),
 ]
 TASKS = [
     f"{name}-{task + 1}"

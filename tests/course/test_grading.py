@@ -6,6 +6,7 @@ import json
 import subprocess
 import sys
 import zipfile
+from contextlib import ExitStack
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -14,11 +15,10 @@ import pytest
 from IPython.core.inputtransformer2 import TransformerManager
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from qimg_book.course import checking, running
+from qimg_book.course import checking, kernel, running
 from qimg_book.course.cells import MOST_CELLS, cells_of, parse_notebook, statements
 from qimg_book.course.examiner import Outcome
-from qimg_book.course.kernel import Stopped
-from qimg_book.course.planning import Given, Own, plan
+from qimg_book.course.planning import Code, plan
 from qimg_book.course.running import Result
 from qimg_book.course.sources import handout, read_sources
 
@@ -79,17 +79,15 @@ def test_a_held_notebook_passes_its_own_tests_and_those_of_today(sources, name, 
         if each.role != "text" and not each.id.endswith((*DRAWINGS, "install")):
             exec(each.source, own_tests)
     for step in steps.steps:
-        if isinstance(step, Own):
-            exec("\n".join(statements(step.code)), scope)
-        elif not isinstance(step, Given):
+        if not isinstance(step, Code):
             exec(step.cell.source, scope)
         elif "qi.show_" not in step.code:
-            exec(step.code, scope)
+            exec("\n".join(statements(step.code)), scope)
     for names in (own_tests, scope):
         assert sum(name.startswith("test_") for name in names) == len(steps.tests)
 
 
-@pytest.mark.slow
+@pytest.mark.usefixtures("in_process")
 def test_a_slip_in_a_helper_costs_one_task_of_a_held_notebook(qimg, rows_of, save, tmp_path):
     notebook = with_ticks(nbformat.read(EDITIONS["first"] / "qmf.ipynb", 4))
     cell(notebook, "qmf-1").source = f"%%time\nimport not_here\n{cell(notebook, 'qmf-1').source}"
@@ -97,31 +95,13 @@ def test_a_slip_in_a_helper_costs_one_task_of_a_held_notebook(qimg, rows_of, sav
     change(notebook, "qmf-3", "lattice_step(register[:active]", "steps(register[:active]")
     notebook.cells.insert(3, new_code_cell("sum = 0\nall = None"))
     save(notebook, tmp_path / "in" / "qmf.ipynb")
-    qimg("grade", tmp_path / "in", "--out", tmp_path / "out", "--timeout", 300)
+    qimg("grade", tmp_path / "in", "--out", tmp_path / "out")
     (row,) = rows_of(tmp_path / "out")
     assert [row[f"task_{k}"] for k in range(1, 7)] == ["10", "0", "20", "15", "25", "15"]
     assert "Tested with a correct increment" in row["html"]
 
 
-@pytest.mark.slow
-def test_grading_closes_the_event_loops_that_it_opens(
-    qimg, rows_of, tiny, solved, save, tmp_path, monkeypatch
-):
-    loops, new_event_loop = [], asyncio.new_event_loop
-
-    def noted():
-        loops.append(new_event_loop())
-        return loops[-1]
-
-    monkeypatch.setattr(asyncio, "new_event_loop", noted)
-    for student in "ab":
-        save(solved(read_sources(tiny)["tiny"]), tmp_path / "in" / student / "tiny.ipynb")
-    qimg("grade", tmp_path / "in", "--sources", tiny, "--out", tmp_path / "out", "--jobs", 1)
-    assert [row["score"] for row in rows_of(tmp_path / "out")] == ["7", "7"]
-    assert loops and all(loop.is_closed() for loop in loops)
-
-
-@pytest.mark.slow
+@pytest.mark.usefixtures("in_process")
 def test_a_mistake_costs_only_its_own_task(qimg, rows_of, sources, solved, save, tmp_path):
     notebook = with_ticks(solved(sources["d4"]))
     cell(notebook, "d4-1").source = "step_matrix = reference_matrix"
@@ -135,18 +115,24 @@ def test_a_mistake_costs_only_its_own_task(qimg, rows_of, sources, solved, save,
     )
     change(notebook, "d4-5", ", advance_odd([*register, extra])", "")
     save(notebook, tmp_path / "in" / "a" / "d4.ipynb")
-    qimg("grade", tmp_path / "in", "--out", tmp_path / "out", "--timeout", 300)
+    qimg("grade", tmp_path / "in", "--out", tmp_path / "out")
     (row,) = rows_of(tmp_path / "out")
     assert [row[f"task_{k}"] for k in range(1, 7)] == ["0", "0", "15", "20", "0", "20"]
     assert row["notes"] == (
         "Tasks 1, 2, 5: failed, though the saved notebook shows a pass. "
-        "Tasks 3, 4, 6: earned with the model answer in place of a failed earlier one."
+        "Tasks 3, 4, 6: earned with the model answer in place of an earlier one."
     )
     assert "The shift is missing." in row["html"] and "ready-made" in row["html"]
 
 
 @pytest.fixture(scope="module")
-def graded_class(qimg, rows_of, tiny, solved, save, tmp_path_factory):
+def loops():
+    """The event loops that were opened for `graded_class`."""
+    return []
+
+
+@pytest.fixture(scope="module")
+def graded_class(qimg, rows_of, tiny, solved, save, loops, tmp_path_factory):
     """Grades a class in which everything goes wrong. Returns each student's row and page."""
     folder, out = tmp_path_factory.mktemp("class"), tmp_path_factory.mktemp("grades")
     source = read_sources(tiny)["tiny"]
@@ -172,23 +158,12 @@ def graded_class(qimg, rows_of, tiny, solved, save, tmp_path_factory):
     save(notebook, folder / "Zoë, de l'Île/work/final (2).ipynb")
     save(handout(source), folder / "Zoë, de l'Île/.ipynb_checkpoints/tiny-checkpoint.ipynb")
 
-    notebook = answering(
-        times_1="import signal, time; signal.signal(2, signal.SIG_IGN); time.sleep(9999)",
-        times_2="import os; os._exit(1)",
-        times_3="return times_1(x) + times_2(x)",
-    )
-    save(notebook, folder / "stuck/tiny.ipynb")
-
     # A photo of 20 MB as a list of numbers, and a slip in a helper that the source does not have.
-    notebook = answering(times_1="return scaled(1, x)", times_2="return scaled(2, x)")
+    notebook = answering(times_1="return scaled(1, x)", times_2="return twice(x)")
+    notebook.cells.insert(1, new_code_cell("def twice(x):\n    return scaled(2, x)"))
     notebook.cells.insert(1, new_code_cell("def scaled(k, x):\n    return k + x"))
     notebook.cells.insert(1, new_code_cell(f"photo = [{'128, ' * 4_000_000}]"))
     save(notebook, folder / "photo/tiny.ipynb")
-
-    # IPython reads the whole cell again for each of its commands, which takes minutes here.
-    notebook = answering()
-    notebook.cells.insert(1, new_code_cell("%pwd\n" * 30_000))
-    save(notebook, folder / "commands/tiny.ipynb")
 
     notebook = with_ticks(answering(times_1="return below(x)"))
     notebook.cells.append(new_code_cell("below = abs"))
@@ -220,12 +195,22 @@ def graded_class(qimg, rows_of, tiny, solved, save, tmp_path_factory):
     (folder / "loose.ipynb").write_bytes(b"\xff\x00")
 
     before = contents(folder)
-    assert qimg("grade", folder, "--out", out, "--sources", tiny, "--timeout", 10) == 0
+    with pytest.MonkeyPatch.context() as patch:
+        new_loop = asyncio.new_event_loop
+        patch.setattr(asyncio, "new_event_loop", lambda: loops.append(loop := new_loop()) or loop)
+        assert qimg("grade", folder, "--out", out, "--sources", tiny) == 0
     assert contents(folder) == before
     return {row["student"]: row for row in rows_of(out)}
 
 
 @pytest.mark.slow
+@pytest.mark.xdist_group("graded_class")
+def test_grading_closes_the_event_loops_that_it_opens(graded_class, loops):
+    assert loops and all(loop.is_closed() for loop in loops)
+
+
+@pytest.mark.slow
+@pytest.mark.xdist_group("graded_class")
 def test_a_troubled_class_is_graded_to_the_end(graded_class):
     assert {name: (row["score"], row["status"]) for name, row in graded_class.items()} == {
         "'-absent": ("0", "missing"),
@@ -234,31 +219,25 @@ def test_a_troubled_class_is_graded_to_the_end(graded_class):
         "Zoë, de l'Île": ("7", "graded"),
         "chapter": ("0", "unreadable"),
         "colab": ("7", "graded"),
-        "commands": ("7", "interrupted"),
         "corrupt": ("0", "unreadable"),
         "fresh": ("3", "graded"),
         "loose": ("0", "unreadable"),
         "out of order": ("7", "graded"),
         "photo": ("4", "graded"),
-        "stuck": ("4", "interrupted"),
         "untouched": ("0", "graded"),
     }
-    assert graded_class["stuck"]["notes"].startswith(
-        "Stopped after 10 s in the tests of Task 1: times 1. "
-        "Python crashed or quit in the tests of Task 2: times 2."
-    )
     for student, remark in [
         ("'=1+1", "Task 2: the visible tests pass, but a hidden one fails."),
         ("'=1+1", "in the introduction was changed"),
         ("'@packed", "unpack"),
         ("chapter", "may be a chapter"),
-        ("commands", "Stopped after 10 s in a cell in the introduction."),
         ("corrupt", "damaged"),
         ("fresh", "not the handout"),
         ("out of order", "Task 1: passed only after cells further down had run."),
         ("out of order", "out of order/tiny-1.ipynb"),
         ("photo", "A long cell in the introduction was not run"),
-        ("photo", "Tasks 1, 2: failed, and share the helper scaled"),
+        ("photo", "Tasks 1, 2: failed, and share the helper scaled."),
+        ("photo", "The instructor can correct it in a copy"),
         ("untouched", "No task is answered"),
     ]:
         assert remark in graded_class[student]["notes"]
@@ -273,6 +252,28 @@ def test_a_troubled_class_is_graded_to_the_end(graded_class):
 
 
 @pytest.mark.slow
+def test_a_hang_or_a_crash_costs_only_its_cell(qimg, rows_of, tiny, solved, save, tmp_path):
+    notebook = solved(read_sources(tiny)["tiny"])
+    for k, body in [
+        (1, "import signal, time; signal.signal(2, signal.SIG_IGN); time.sleep(9999)"),
+        (2, "import os; os._exit(1)"),
+        (3, "return times_1(x) + times_2(x)"),
+    ]:
+        cell(notebook, f"tiny-{k}").source = f"def times_{k}(x):\n    {body}"
+    # IPython reads the whole cell again for each of its commands, which takes minutes here.
+    notebook.cells.insert(1, new_code_cell("%pwd\n" * 30_000))
+    save(notebook, tmp_path / "in" / "tiny.ipynb")
+    qimg("grade", tmp_path / "in", "--out", tmp_path / "out", "--sources", tiny, "--timeout", 2)
+    (row,) = rows_of(tmp_path / "out")
+    assert (row["score"], row["status"]) == ("4", "interrupted")
+    assert row["notes"].startswith(
+        "Stopped after 2 s in a cell in the introduction. "
+        "Stopped after 2 s in the tests of Task 1: times 1. "
+        "Python crashed or quit in the tests of Task 2: times 2."
+    )
+
+
+@pytest.mark.usefixtures("in_process")
 def test_partial_credit_is_honoured_and_no_model_stands_in_for_the_answer_tested(tmp_path):
     endings = ["0", "1.5", "__import__('numpy').float64(3)", "9", "'text'", "assert f(1) == 2"]
     endings.append("assert (lambda: f(2))() == 4")
@@ -292,7 +293,7 @@ def test_partial_credit_is_honoured_and_no_model_stands_in_for_the_answer_tested
     "statement, seconds, scores, stop",
     [
         ("crash", 0, [0, 0, 0], "Python crashed in a cell in the introduction."),
-        ("slow", 59, [0, 0, 0], "The notebook's 600 s were used up at a cell in the introduction."),
+        ("slow", 59, [0, 0, 0], "The notebook's 600 s were used up in a cell in the introduction."),
         ("quick", 1, [1, 2, 4], None),
     ],
 )
@@ -301,18 +302,17 @@ def test_a_notebook_has_limits_on_its_crashes_and_its_total_time(
 ):
     clock = [0]
 
-    def execute(code):
-        clock[0] += seconds
+    def request(self, code, call, limit):
+        clock[0] += seconds if code else 0
         if code == "crash":
-            raise Stopped("Python crashed")
-        return Outcome()
+            raise kernel._Stopped("Python crashed")
+        return Outcome(statements=[statement] if statement in call else [])
 
-    def ask(method, code, *_):
-        return Outcome(statements=[code])
-
-    kernel = SimpleNamespace(execute=execute, ask=ask, close=lambda: None)
-    monkeypatch.setattr(running, "Kernel", lambda *_: kernel)
-    monkeypatch.setattr(running, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(
+        kernel.Kernel, "_start", lambda self: setattr(self, "_process", ExitStack())
+    )
+    monkeypatch.setattr(kernel.Kernel, "_request", request)
+    monkeypatch.setattr(kernel, "time", SimpleNamespace(monotonic=lambda: clock[0]))
     source = read_sources(tiny)["tiny"]
     notebook = solved(source)
     notebook.cells[:0] = [new_code_cell(statement) for _ in range(20)]
@@ -369,7 +369,8 @@ def test_a_copy_runs_where_it_was_pasted_and_nothing_is_installed(tiny, solved):
     notebook.cells[:0] = [new_code_cell("!pip -q install cirq"), pasted(notebook, "tiny-3-test")]
     notebook.cells.append(pasted(notebook, "tiny-1"))
     steps = plan(cells_of(source), cells_of(notebook)).steps
-    assert [type(step).__name__ for step in steps] == ["Own", "Given", *["Own", "Test"] * 3, "Own"]
+    kinds = [("given" if s.is_given else "own") if isinstance(s, Code) else "test" for s in steps]
+    assert kinds == ["own", "given", *["own", "test"] * 3, "own"]
     assert statements(steps[0].code) == ("pass",)
 
 

@@ -6,6 +6,7 @@ import io
 import json
 import threading
 import zipfile
+from types import SimpleNamespace
 
 import nbformat
 import pytest
@@ -21,7 +22,7 @@ from qimg_book.course.planning import plan
 from qimg_book.course.running import Result, Task
 from qimg_book.course.sources import read_sources
 from qimg_book.course.spreadsheets import number, whole_number
-from qimg_book.course.students import Owner
+from qimg_book.course.students import Student
 from qimg_book.course.submissions import read
 
 # A number stands for a notebook that earns so many of the 7 points. OLDER is last week's.
@@ -191,6 +192,26 @@ def test_of_equal_scores_the_one_on_time_counts(grade):
     assert row["late"] == "no"
 
 
+def test_many_drafts_share_the_time_of_one_notebook(grade, known, solved, monkeypatch):
+    clock, run = [0], grading.run
+
+    def slowly(*args):
+        clock[0] += 250
+        return run(*args)
+
+    monkeypatch.setattr(grading, "run", slowly)
+    monkeypatch.setattr(grading, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    final = solved(known["tiny"])
+    final.cells[-1].execution_count = 1  # a test that passed
+    final.cells.append(nbformat.v4.new_code_cell("6"))
+    files = {f"doe_1_{number}_tiny.ipynb": 1 for number in range(10, 50)}
+    files |= {"doe_1_50_tiny.ipynb": nbformat.writes(final), "roe_2_51_tiny.ipynb": 7}
+    doe, roe = grade(files, "--jobs", 1)
+    assert (doe["score"], roe["score"]) == ("6", "7") and clock[0] == (3 + 1) * 250
+    assert "doe_1_12_tiny.ipynb was not graded: the student's other notebooks" in doe["notes"]
+    assert "Further files not graded: 33." in doe["notes"]
+
+
 def test_one_students_folder_is_no_wrapper(grade):
     (row,) = grade({"Jane/week 1/tiny.ipynb": 7, "Jane/notes/plan.pdf": ""})
     assert row["student"] == "Jane"
@@ -245,8 +266,8 @@ def test_names_in_utf8_without_the_flag_are_read(tmp_path):
         archive.writestr("XXukasz/tiny.ipynb", "")
     packed = (tmp_path / "a.zip").read_bytes()
     (tmp_path / "a.zip").write_bytes(packed.replace(b"XXukasz", "Łukasz".encode()))
-    with downloads.entries_of(tmp_path / "a.zip") as entries:
-        assert entries[0].parts == ("Łukasz", "tiny.ipynb")
+    (entry,) = downloads.entries_of(tmp_path / "a.zip")
+    assert entry.parts == ("Łukasz", "tiny.ipynb")
 
 
 def test_a_notebook_is_recognized_without_its_name_ids_or_metadata(sources, solved):
@@ -464,7 +485,7 @@ def test_matching_by_name_reads_each_name_a_few_times_only(tmp_path, monkeypatch
     (tmp_path / "book.csv").write_text(f"{MOODLE_EXPORT.splitlines()[0]}\n{rows}")
     calls, words = [], roster.words
     monkeypatch.setattr(roster, "words", lambda text: calls.append(text) or words(text))
-    owners = [Owner(f"doe{i}_jane") for i in range(300)]
+    owners = [Student(f"doe{i}_jane", []) for i in range(300)]
     matched = Gradebook(tmp_path / "book.csv", None).roster.match(owners)
     assert [person.name for (person,) in matched.values()] == [f"Jane Doe{i}" for i in range(300)]
     assert len(calls) < 5 * 300

@@ -7,18 +7,21 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from qimg_book.cli import main
 from qimg_book.course import reports
 from qimg_book.course.running import Task
+from qimg_book.course.students import Student
+from qimg_book.course.text import as_text
 
 
 @pytest.mark.parametrize("name", ["=1+1", "+1", "-1", "@SUM(A1)", " =1", "＝1"])
 def test_a_formula_stays_text(name):
-    assert reports.as_text(name) == f"'{name}"
+    assert as_text(name) == f"'{name}"
 
 
 @given(st.text("=+-@;\t\r\n \"'a,"))
 def test_no_field_starts_a_formula_even_when_split_at_semicolons(text):
-    for field in reports.as_text(text).split(";"):
+    for field in as_text(text).split(";"):
         assert not field.lstrip().startswith(tuple("=+-@"))
 
 
@@ -39,10 +42,10 @@ def test_a_folder_keeps_a_names_marks_and_underscores():
     assert names == ["प्रिया-शर्मा", "jane_frqi"]
 
 
-def test_a_console_that_lacks_a_letter_spells_it_out(monkeypatch):
+def test_a_console_that_lacks_a_letter_spells_it_out(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252", newline=""))
-    reports.say("Łukasz and Zoë")
-    assert sys.stdout.buffer.getvalue() == b"\\u0141ukasz and Zo\xeb\n"
+    assert main(["new", "mine", "--sources", str(tmp_path / "Łukasz and Zoë")]) == 0
+    assert b"\\u0141ukasz and Zo\xeb" in sys.stdout.buffer.getvalue()
 
 
 def test_the_released_columns_keep_their_places():
@@ -53,14 +56,16 @@ def test_the_released_columns_keep_their_places():
 def test_a_page_shows_markup_as_text():
     tag = "<script>"
     task = Task(tag, 5, 0, tag)
-    page = reports.page(reports.Grade(tag, "frqi", "graded", 5, tag, [task], [tag], [tag], [tag]))
+    texts = dict(file=tag, notes=[tag], tasks=[task], errors=[tag], code=[tag])
+    page = reports.page(reports.Grade(Student(tag, []), "frqi", "graded", 5, **texts))
     assert tag not in page
     assert page.count("&lt;script&gt;") == 8
 
 
 def test_feedback_as_a_notebook_is_one_block_of_html():
     code = "a = '$x$'\n\n# ![](elsewhere) <script>"
-    grade = reports.Grade("Jane", "frqi", "graded", 5, tasks=[Task("T", 5, 5, "")], code=[code])
+    tasks = [Task("T", 5, 5, "")]
+    grade = reports.Grade(Student("Jane", []), "frqi", "graded", 5, tasks=tasks, code=[code])
     notebook = nbformat.reads(reports.page_as_notebook(grade), 4)
     nbformat.validate(notebook)
     (cell,) = notebook.cells
