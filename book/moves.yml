@@ -301,6 +301,8 @@ sections:
     an-honest-account: dct-unitary-account
     getting-in: dct-unitary-account
     getting-out: dct-unitary-account
+    the-oracle-s-bill: dct-unitary-account
+    one-job-three-ways: dct-unitary-account
     a-cosine-transform-is-a-fourier-transform-in-a-mirror: dct-unitary-mirror
     the-circuit-in-five-stages: dct-unitary-circuit
     a-cheaper-way-reorder-instead-of-mirroring: dct-unitary-reordering
@@ -310,8 +312,6 @@ sections:
   book/further/comparing-images:
     finding-the-shift-between-two-photos: comparing-shift
     classifying-handwritten-digits: comparing-digits
-    the-oracle-s-bill: dct-unitary-account
-    one-job-three-ways: dct-unitary-account
   book/practice/exporting:
     circuits-that-travel: travel
     everything-goes: travel-everything
