@@ -1,5 +1,6 @@
 """Executes the book, and has Jupyter Book write its pages."""
 
+import gc
 import glob
 import shutil
 from pathlib import Path
@@ -42,6 +43,8 @@ def build(book: Book, chapter: str | None = None) -> Path:
     if idle:  # such a page also lacks the pictures that its cells place elsewhere on it
         tolerated = [*tolerated, "mystnb.glue"]
     print("Writing the pages", flush=True)
+    # Sphinx keeps most of its objects, and by default a fifth of its time goes to seeking garbage.
+    gc.set_threshold(100_000)
     status = build_sphinx(
         book.root,
         draft / "html",
